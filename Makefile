@@ -1,0 +1,55 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+
+.PHONY: all setup lint format test test-slurm test-deployment benchmark lock generated
+
+# The report is made again only when a result is newer than it.
+all: .venv/.run
+	$(BIN)/plumekit run $(ARGS)
+	@if [ ! -f results/report.html ] || [ -n "$$(find results -type f -newer results/report.html)" ]; then \
+		$(BIN)/plumekit run $(ARGS) --report results/report.html; fi
+
+setup: .venv/.dev
+
+.venv/.run: pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "plumekit needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/.dev: .venv/.run
+	$(INSTALL) --editable '.[dev]'
+	@touch $@
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile rules workflow
+	$(BIN)/snakemake --lint
+
+format: setup
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt Snakefile rules workflow
+
+test: setup
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-slurm: setup
+	$(BIN)/pytest -m slurm
+
+test-deployment: setup
+	$(BIN)/pytest -m deployment
+
+benchmark: setup
+	$(BIN)/python -m benchmarks $(CASES)
+
+lock: setup
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header \
+		--extra dev pyproject.toml --output-file requirements.lock
+
+generated: setup
+	$(BIN)/python -m plumekit.config.schema > config/schema.json
+	$(BIN)/python -m plumekit.sites.synthetic > config/data/synthetic_samples.csv

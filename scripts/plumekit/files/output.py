@@ -1,0 +1,92 @@
+"""Writes results. A file appears under its name only once it is whole."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from plumekit import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+FORMAT_VERSION = 1
+_TEXT_COLUMNS = ("tracer", "sampler", "quantity", "unit", "note", "method", "reason")
+
+
+@contextmanager
+def whole_file(path: str | Path) -> Iterator[Path]:
+    """A scratch path that takes the name `path` when the block ends well, and vanishes otherwise."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.partial")
+    try:
+        yield scratch
+        with scratch.open("r+b") as written:
+            os.fsync(written.fileno())  # a network file system may report a full disk only now
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _as_text(value: object) -> object:
+    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
+
+
+def write_csv(table: "pd.DataFrame", path: str | Path) -> None:
+    texts = table.select_dtypes(exclude=["number", "bool", "datetime"])
+    safe = {name: {value: _as_text(value) for value in texts[name].unique()} for name in texts}
+    table = table.assign(**{name: texts[name].map(values) for name, values in safe.items()})
+    with whole_file(path) as scratch:
+        table.to_csv(scratch, index=False, float_format="%.12g", date_format="%Y-%m-%d", lineterminator="\n")
+
+
+def read_csv(path: str | Path) -> "pd.DataFrame":
+    """Read back a table of ours. A name such as NA or 007 stays a name."""
+    import pandas as pd
+
+    table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
+    for name in table.columns.intersection(_TEXT_COLUMNS):
+        table[name] = table[name].fillna("").str.replace(r"^'(?=[-=+@])", "", regex=True)
+    if "date" in table:
+        table["date"] = pd.to_datetime(table["date"])
+    return table
+
+
+def provenance(title: str, parameters: object, seed: int) -> dict[str, object]:
+    """The global attributes of every netCDF file."""
+    return {
+        "Conventions": "CF-1.11",
+        "title": title,
+        "history": f"Made by plumekit {__version__}",
+        "plumekit_version": __version__,
+        "format_version": FORMAT_VERSION,
+        "parameters": json.dumps(parameters),
+        "seed": seed,
+    }
+
+
+def write_netcdf(dataset: "xr.Dataset", path: str | Path) -> None:
+    encoding: dict[str, dict[str, object]] = {}
+    for name, variable in dataset.variables.items():
+        if variable.dtype.kind in "OUT":
+            encoding[str(name)] = {"dtype": "S1"}  # CF has labels as characters, not as string coordinates
+        elif name in dataset.coords:
+            encoding[str(name)] = {"_FillValue": None, **variable.encoding}
+        elif variable.size > 10_000:
+            encoding[str(name)] = {"zlib": True, "complevel": 1}
+    with whole_file(path) as scratch:
+        try:
+            dataset.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+        except RuntimeError as error:  # how netCDF reports a failed write
+            raise OSError(f"{path} could not be written ({error})") from None
+
+
+def read_netcdf(path: str | Path) -> "xr.Dataset":
+    import xarray as xr
+
+    return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)

@@ -1,0 +1,1 @@
+"""What each source states, set beside what plumekit computes."""

@@ -1,0 +1,1 @@
+"""From samples to moments and fits. Tables and datasets in and out; no files, no plots."""
