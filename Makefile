@@ -53,3 +53,4 @@ lock: setup
 generated: setup
 	$(BIN)/python -m plumekit.config.schema > config/schema.json
 	$(BIN)/python -m plumekit.sites.synthetic > config/data/synthetic_samples.csv
+	$(BIN)/python -m plumekit.sites.synthetic moments > config/data/synthetic_true_moments.csv

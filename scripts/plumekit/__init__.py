@@ -1,1 +1,23 @@
+"""Plume moments, dispersion theory and particle simulation. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from typing import Any
+
 __version__ = "0.1.0"
+
+# Imported on first use, so that a job loads only the packages of its own stage.
+_HOMES = {
+    "InputError": "errors",
+    "analyse_site": "api",
+    "run_study": "api",
+    "reduced_parameters": "sorption.physical",
+    "diffusion_rate": "sorption.physical",
+    "lens_rate": "sorption.physical",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'plumekit' has no attribute {name!r}")
+    return getattr(import_module(f"plumekit.{_HOMES[name]}"), name)

@@ -13,7 +13,15 @@ KG_PER_M3_IN_MG_PER_L = 1e-3
 # Pint evaluates what it is given, so only plain products of named units reach it.
 _FACTOR = r"[a-zA-Z_μ°%]+(?:\*\*-?\d)?"
 _PLAIN_UNIT = re.compile(rf"(?:1|{_FACTOR})(?:[ */]{_FACTOR}){{0,4}}")
-_SPELLINGS = {"metres": "m", "feet": "ft", "°": "degree", "degrees": "degree", "m/m": "1", "ft/ft": "1", "-": "1"}
+_SPELLINGS = {
+    "metres": "m",
+    "feet": "ft",
+    "°": "degree",
+    "degrees": "degree",
+    "m/m": "1",
+    "ft/ft": "1",
+    "-": "1",
+}
 # In dilute water a part per million is a milligram per litre.
 _BY_WEIGHT = {"ppm": "mg/l", "ppb": "ug/l"}
 

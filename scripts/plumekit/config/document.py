@@ -53,7 +53,9 @@ def _check_expansion(root: yaml.Node, path: Path) -> None:
             count += len(node.value)
             pending += [item[1] if isinstance(item, tuple) else item for item in node.value]
         if count > limits.CONFIG_VALUES:
-            raise InputError(f"{path}: it expands to over {limits.CONFIG_VALUES:,} values. Use fewer aliases.")
+            raise InputError(
+                f"{path}: it expands to over {limits.CONFIG_VALUES:,} values. Use fewer aliases."
+            )
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

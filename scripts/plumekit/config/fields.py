@@ -147,3 +147,24 @@ class TableFormat(Settings):
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+
+
+class PositionRange(Settings):
+    start: Position = 0.0
+    stop: Position
+    count: Annotated[Count, Field(ge=2, le=limits.TIMES)] = 101
+
+
+def _position_list(value: object) -> object:
+    if not isinstance(value, dict):
+        return _listed(value)
+    given = PositionRange.model_validate(value)
+    return [given.start + (given.stop - given.start) * i / (given.count - 1) for i in range(given.count)]
+
+
+Positions = Annotated[
+    tuple[Position, ...],
+    Field(max_length=limits.TIMES),
+    BeforeValidator(_position_list, json_schema_input_type=list[Position] | Position | PositionRange),
+    AfterValidator(lambda positions: tuple(sorted(set(positions)))),
+]

@@ -32,7 +32,12 @@ def _times(table: Table, site: Site) -> pd.DataFrame:
         origin = (date - pd.to_timedelta(time, unit="D")).min() if time.notna().any() else date.min()
     elapsed = (date - origin) / pd.Timedelta(days=1)
     clash = (elapsed - time).abs() > _DATE_TOLERANCE
-    _refuse(table, clash, None, "its date and its time since injection disagree. Correct one, or `injection_date`.")
+    _refuse(
+        table,
+        clash,
+        None,
+        "its date and its time since injection disagree. Correct one, or `injection_date`.",
+    )
     time = time.fillna(elapsed)
     _refuse(table, time.isna(), None, "it has a date but no time, unlike other rows. Set `injection_date`.")
     _refuse(table, time < 0, None, "it is dated before the injection. Correct it, or `injection_date`.")

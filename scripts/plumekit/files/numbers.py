@@ -58,7 +58,9 @@ def parse_number(text: str, decimal_mark: str | None) -> tuple[float, str]:
     mark = mark or "."
     whole, _, fraction = digits.partition(mark)
     grouped = _OTHER[mark] in whole
-    if not re.fullmatch(r"\d*", fraction) or (grouped and not re.fullmatch(r"[-+]?\d{1,3}([.,]\d{3})+", whole)):
+    if not re.fullmatch(r"\d*", fraction) or (
+        grouped and not re.fullmatch(r"[-+]?\d{1,3}([.,]\d{3})+", whole)
+    ):
         raise unreadable
     value = float(f"{whole.replace(_OTHER[mark], '')}.{fraction}{exponent or ''}")
     if not math.isfinite(value) or abs(value) > 1e30:

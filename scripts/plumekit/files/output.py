@@ -52,9 +52,19 @@ def read_csv(path: str | Path) -> "pd.DataFrame":
     table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
     for name in table.columns.intersection(_TEXT_COLUMNS):
         table[name] = table[name].fillna("").str.replace(r"^'(?=[-=+@])", "", regex=True)
-    if "date" in table:
-        table["date"] = pd.to_datetime(table["date"])
+    for name in table.columns.intersection(["date", "round"]):
+        table[name] = pd.to_datetime(table[name])
     return table
+
+
+def write_notes(notes: list[str], path: str | Path) -> None:
+    import pandas as pd
+
+    write_csv(pd.DataFrame({"note": pd.Series(notes, dtype=object)}), path)
+
+
+def read_notes(path: str | Path) -> list[str]:
+    return list(read_csv(path)["note"])
 
 
 def provenance(title: str, parameters: object, seed: int) -> dict[str, object]:

@@ -56,7 +56,9 @@ def _vertical(lengths: pd.DataFrame, table: Table) -> tuple[pd.Series, pd.Series
     levels = given.assign(below=below_ground).groupby(["x", "y"])[["z", "below"]].nunique().max()
     if levels["z"] == 1 and levels["below"] > 1 and "ground" not in lengths:
         given["ground"], given["z"] = given["z"], np.nan
-        table.notes.append(f"{table.source}: the elevation is one per sampler, so it was read as the ground's.")
+        table.notes.append(
+            f"{table.source}: the elevation is one per sampler, so it was read as the ground's."
+        )
     ground = given["ground"] if given["ground"].notna().any() else 0.0
     if (given["depth"] < 0).any() and not (given["depth"] > 0).any():
         raise InputError(

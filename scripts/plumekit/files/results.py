@@ -18,7 +18,19 @@ _NONDETECT = re.compile(
     r"(?:n\.?d\.?|bdl|u|not detected|non-?detect|< ?(?:lod|loq|m?dl|rl))(?![a-z])\s*[<(]?\s*([^)]*)\)?|[<≤]=?\s*(.+)|(.*\d) ?u",
     re.IGNORECASE,
 )
-_NONDETECT_FLAGS = {"<", "u", "uj", "nd", "n.d.", "bdl", "<lod", "<dl", "non-detect", "nondetect", "not detected"}
+_NONDETECT_FLAGS = {
+    "<",
+    "u",
+    "uj",
+    "nd",
+    "n.d.",
+    "bdl",
+    "<lod",
+    "<dl",
+    "non-detect",
+    "nondetect",
+    "not detected",
+}
 _NOT_SAMPLED = {"dry", "not sampled", "not analysed", "not analyzed", "no sample", "missing", "lost"}
 _NO_DATA_CODES = {"-999", "-9999", "-99999"}
 _YES, _NO = {"y", "yes", "true", "1"}, {"n", "no", "false", "0"}
@@ -64,7 +76,9 @@ def _wide_columns(table: Table, site: Site) -> dict[str, str]:
         if tracer is None and not site.tracers and table.units[i] and units.is_unit(table.units[i], "mg/L"):
             tracer = stem if i not in table.found.values() else None
         if tracer in columns:
-            raise InputError(f"{table.source}, row {table.header_row}: two columns hold {shown(tracer)}. Keep one.")
+            raise InputError(
+                f"{table.source}, row {table.header_row}: two columns hold {shown(tracer)}. Keep one."
+            )
         if tracer:
             columns[tracer] = f"result of {tracer}"
             table.found[columns[tracer]] = i
@@ -75,11 +89,15 @@ def _wide_columns(table: Table, site: Site) -> dict[str, str]:
     return columns
 
 
-def _column_results(table: Table, column: str, tracers: list[str | None], flag_column: str) -> Iterator[Result]:
+def _column_results(
+    table: Table, column: str, tracers: list[str | None], flag_column: str
+) -> Iterator[Result]:
     mark, limit_mark = table.decimal_mark(column), table.decimal_mark("limit")
     names = (column, "unit", flag_column, "detected", "nondetect", "limit")
     has_units = any(table.text("unit"))
-    for index, (text, unit, flag, detected, censored, limit) in enumerate(zip(*map(table.text, names), strict=True)):
+    for index, (text, unit, flag, detected, censored, limit) in enumerate(
+        zip(*map(table.text, names), strict=True)
+    ):
         tracer, flag = tracers[index], flag.casefold()
         if tracer is None:
             if not table.text("tracer")[index] and not is_blank(text):

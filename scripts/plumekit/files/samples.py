@@ -32,7 +32,9 @@ def _check_complete(table: Table, usable: pd.DataFrame, site: Site) -> None:
     fix = f"Add it to {site.locations}." if site.locations else "Fill in x and y."
     refuse(usable["x"].isna() | usable["y"].isna(), f"sampler SAMPLER has no position. {fix}")
     if usable["z"].notna().any():
-        refuse(usable["z"].isna(), "sampler SAMPLER has no depth or elevation here, while others do. Fill it in.")
+        refuse(
+            usable["z"].isna(), "sampler SAMPLER has no depth or elevation here, while others do. Fill it in."
+        )
     elif site.thickness is None:
         raise table.missing("z", ", or set `thickness` for wells without depths")
     first = usable.groupby(["sampler", "date"])[["x", "y"]].transform("first")

@@ -56,7 +56,12 @@ class Table:
 
     @cached_property
     def _table_marks(self) -> set[str]:
-        return evident_marks(cell for column in self.cells for cell in set(column) if looks_numeric(cell) and cell.count(".") != 2)
+        return evident_marks(
+            cell
+            for column in self.cells
+            for cell in set(column)
+            if looks_numeric(cell) and cell.count(".") != 2
+        )
 
     def decimal_mark(self, name: str) -> str | None:
         """The mark for numbers such as 1,234: as set, as the column shows, or as the table does."""
@@ -222,7 +227,9 @@ def check_mapping(form: TableFormat, names: Sequence[str], tables: Sequence[Tabl
     for name, header in form.columns.items():
         if name not in names:
             known = ", ".join(dict.fromkeys(names))
-            raise InputError(f"{tables[0].source}: `columns` has the unknown key {shown(name)}. Use: {known}.")
+            raise InputError(
+                f"{tables[0].source}: `columns` has the unknown key {shown(name)}. Use: {known}."
+            )
         if headers.name_key(header) not in titles:
             raise InputError(
                 f"{tables[0].source}, row {tables[0].header_row}: `columns.{name}` is {shown(header)}, "

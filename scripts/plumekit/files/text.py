@@ -76,11 +76,15 @@ def _decode(path: Path, raw: bytes, encoding: str | None, notes: list[str]) -> s
             if encoding:
                 raise
             text = raw.decode("cp1252")
-            notes.append(f"{path} is not UTF-8 and was read as Windows-1252. If names look wrong, set `encoding`.")
+            notes.append(
+                f"{path} is not UTF-8 and was read as Windows-1252. If names look wrong, set `encoding`."
+            )
     except LookupError:
         raise InputError(f"{path}: `encoding` {shown(encoding)} is unknown. Use one like cp1250.") from None
     except UnicodeError:
-        raise InputError(f"{path}: its text cannot be decoded. Set `encoding`, or save it as UTF-8.") from None
+        raise InputError(
+            f"{path}: its text cannot be decoded. Set `encoding`, or save it as UTF-8."
+        ) from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text table. Save it as CSV or xlsx.")
     return text.translate(_INVISIBLE).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -131,7 +135,9 @@ def _workbook(path: Path, raw: bytes) -> dict[str, list[Row]]:
         if raw.startswith(b"PK"):
             _check_archive(path, zipfile.ZipFile(io.BytesIO(raw)))
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
+        }
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"{path}: the workbook cannot be opened ({error}). Save it again as xlsx.") from None
     return {

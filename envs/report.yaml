@@ -1,0 +1,11 @@
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python =3.11
+  - matplotlib-base =3.11.2
+  - netcdf4 =1.7.6
+  - numpy =2.4.6
+  - pandas =3.1.2
+  - pydantic =2.14.4
+  - xarray =2026.9.0

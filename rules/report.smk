@@ -1,0 +1,90 @@
+report: "../report/workflow.rst"
+
+
+IN_SITES = {"category": "Sites", "subcategory": "{site}"}
+IN_STUDIES = {"category": "Studies", "subcategory": "{study}"}
+SITE_PNG = {
+    name: report(
+        SITE + f"figures/{name}.png",
+        caption=f"../report/sites/{name}.rst",
+        labels={"item": name.replace("_", " ")},
+        **IN_SITES,
+    )
+    for name in SITE_FIGURES + SAMPLE_FIGURES
+}
+
+
+rule site_figures:
+    """Draw the figures and tables that every site gets."""
+    input:
+        **ANALYSIS,
+    output:
+        [SITE_PNG[name] for name in SITE_FIGURES],
+        [SITE + f"figures/{name}.pdf" for name in SITE_FIGURES],
+        tables=report(
+            SITE + "tables.html", caption="../report/sites/tables.rst", labels={"item": "tables"}, **IN_SITES
+        ),
+    log:
+        "logs/sites/{site}/figures.log",
+    conda:
+        "../envs/report.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=minutes(30),
+    params:
+        site=lambda w: layout.site_settings(w.site),
+        synthetic=lambda w: layout.sites[w.site].synthetic,
+        code=code_hash("job_site_figures"),
+    script:
+        "../scripts/job_site_figures.py"
+
+
+rule site_maps:
+    """Draw maps and depth profiles."""
+    input:
+        samples=SITE + "samples.csv",
+        grid=SITE + "grid.nc",
+        moments=SITE + "moments.csv",
+    output:
+        [SITE_PNG[name] for name in SAMPLE_FIGURES],
+        [SITE + f"figures/{name}.pdf" for name in SAMPLE_FIGURES],
+    log:
+        "logs/sites/{site}/maps.log",
+    conda:
+        "../envs/report.yaml"
+    resources:
+        mem_mb=lambda w: layout.site_cost(w.site).megabytes,
+        runtime=minutes(60),
+    params:
+        synthetic=lambda w: layout.sites[w.site].synthetic,
+        code=code_hash("job_site_maps"),
+    script:
+        "../scripts/job_site_maps.py"
+
+
+rule study_figure:
+    """Draw a study's main quantities."""
+    input:
+        dataset=STUDY + "curves.nc",
+        scalars=STUDY + "scalars.csv",
+    output:
+        STUDY + "curves.pdf",
+        png=report(
+            STUDY + "curves.png", caption="../report/study.rst", labels={"item": "curves"}, **IN_STUDIES
+        ),
+        tables=report(
+            STUDY + "tables.html", caption="../report/study_tables.rst", labels={"item": "tables"}, **IN_STUDIES
+        ),
+    log:
+        "logs/studies/{study}/figure.log",
+    conda:
+        "../envs/report.yaml"
+    resources:
+        mem_mb=lambda w: layout.study_cost(w.study).megabytes,
+        runtime=minutes(30),
+    params:
+        model=lambda w: layout.plans[w.study].study.model,
+        quantities=lambda w: MODELS[layout.plans[w.study].study.model].headline,
+        code=code_hash("job_study_figure"),
+    script:
+        "../scripts/job_study_figure.py"

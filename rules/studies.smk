@@ -1,0 +1,52 @@
+STUDY = "results/studies/{study}/"
+
+
+rule compute:
+    """Run one expensive task of a sweep: a point, a realisation or a phase."""
+    input:
+        lambda w: layout.batch_files(w.batch),
+    output:
+        "results/cache/long/{batch}.pkl",
+    log:
+        "logs/compute/{batch}.log",
+    conda:
+        "../envs/studies.yaml"
+    threads: lambda w: layout.batches[w.batch].cost.threads
+    resources:
+        mem_mb=lambda w: int(layout.batches[w.batch].cost.megabytes + 1),
+        runtime=lambda w, threads: minutes(layout.batches[w.batch].cost.seconds / threads),
+    params:
+        tasks=lambda w: layout.batch_tasks(w.batch),
+        code=lambda w: layout.batch_code(w.batch),
+    script:
+        "../scripts/job_compute.py"
+
+
+# A rule of its own, so that a cluster can group these.
+use rule compute as compute_short with:
+    output:
+        "results/cache/short/{batch}.pkl",
+
+
+rule study_curves:
+    """Gather a study's points into one dataset and its tables."""
+    input:
+        lambda w: layout.study_parts(w.study),
+    output:
+        dataset=STUDY + "curves.nc",
+        table=STUDY + "curves.csv",
+        scalars=STUDY + "scalars.csv",
+        notes=STUDY + "notes.csv",
+    log:
+        "logs/studies/{study}/curves.log",
+    conda:
+        "../envs/studies.yaml"
+    resources:
+        mem_mb=lambda w: layout.study_cost(w.study).megabytes,
+        runtime=lambda w: minutes(layout.study_cost(w.study).seconds),
+    params:
+        study=lambda w: layout.study_settings(w.study),
+        seed=layout.project.seed,
+        code=lambda w: layout.study_code(w.study, "job_gather"),
+    script:
+        "../scripts/job_gather.py"

@@ -1,0 +1,14 @@
+"""Joins the papers' claims into one table."""
+
+from plumekit.workflow.job import job
+
+with job(snakemake):
+    import pandas as pd
+
+    from plumekit.figures.tables import write_page
+    from plumekit.files.output import read_csv, write_csv
+
+    claims = pd.concat(map(read_csv, snakemake.input), ignore_index=True)
+    write_csv(claims, snakemake.output.table)
+    tables = {str(paper): rows.drop(columns="paper") for paper, rows in claims.groupby("paper", sort=False)}
+    write_page(snakemake.output.page, "The papers' claims beside our numbers", [], tables)

@@ -1,0 +1,21 @@
+"""Draws one paper's figures and checks its claims."""
+
+from importlib import import_module
+from pathlib import Path
+
+from plumekit.workflow.job import job
+
+with job(snakemake):
+    from plumekit.figures.style import save
+    from plumekit.files.output import write_csv
+    from plumekit.papers.claims import claims_table
+    from plumekit.papers.sources import Sources
+
+    paper, folder = snakemake.params.paper, Path(snakemake.output.claims).parent
+    sources = Sources(folder.parents[1])
+    for number, figure in import_module(f"plumekit.figures.{paper}").figures(sources).items():
+        save(figure, folder / f"figure_{number:02d}")
+    write_csv(
+        claims_table(paper, import_module(f"plumekit.papers.{paper}").claims(sources)),
+        snakemake.output.claims,
+    )

@@ -1,0 +1,15 @@
+"""Draws plan-view maps and depth profiles of a site with samples."""
+
+from pathlib import Path
+
+from plumekit.workflow.job import job
+
+with job(snakemake):
+    from plumekit.figures.maps import depth_profiles, plan_maps
+    from plumekit.figures.style import save
+    from plumekit.files.output import read_csv, read_netcdf
+
+    samples, moments = read_csv(snakemake.input.samples), read_csv(snakemake.input.moments)
+    folder, synthetic = Path(snakemake.output[0]).parent, snakemake.params.synthetic
+    save(plan_maps(read_netcdf(snakemake.input.grid), samples, moments), folder / "maps", synthetic)
+    save(depth_profiles(samples), folder / "profiles", synthetic)

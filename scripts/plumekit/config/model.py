@@ -1,0 +1,48 @@
+"""What the sweep mechanism needs from the parameters of any model."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from plumekit.config.fields import InUnit, Settings
+
+
+@dataclass(frozen=True)
+class Cost:
+    """A rough estimate for one job: processor time, peak memory and the threads it can use."""
+
+    seconds: float
+    megabytes: float = 500
+    threads: int = 1
+    simulation: bool = False
+
+    @property
+    def is_cheap(self) -> bool:
+        """Cheap points share a job. Others get one each, and are kept when the sweep changes."""
+        return not self.simulation and self.seconds < 1.5
+
+
+class ModelParameters(Settings):
+    def parts(self) -> list[tuple[Self, int]]:
+        """The independent jobs of one point: the parameters and the realisation of each."""
+        return [(self, 0)]
+
+    def cost(self) -> Cost:
+        raise NotImplementedError
+
+    def files(self) -> list[str]:
+        return []
+
+    def check_files(self) -> None:
+        """Raise an InputError if a file does not suit these parameters."""
+
+    @classmethod
+    def unit_of(cls, key: str) -> str:
+        """The unit of a parameter's values once they are validated."""
+        field = cls.model_fields[key]
+        pending = [field.annotation, *field.metadata]
+        while pending:
+            item = pending.pop()
+            if isinstance(convert := getattr(item, "func", None), InUnit):
+                return convert.unit
+            pending += [*getattr(item, "__args__", ()), *getattr(item, "__metadata__", ())]
+        return "1"

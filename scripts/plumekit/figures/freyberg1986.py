@@ -1,0 +1,29 @@
+"""The figures of Freyberg (1986): 4 to 12 from its Table 3, and synthetic analogues of 1 to 3."""
+
+from dataclasses import replace
+
+from matplotlib.figure import Figure
+
+from plumekit.figures.site import SiteFigures, finished
+from plumekit.figures.style import GREEN
+from plumekit.papers.freyberg1986 import INJECTED, LOG_VARIANCE, SCALE, UNTIL, published_curves
+from plumekit.papers.sources import Sources
+
+
+def _calibration(draw: SiteFigures) -> Figure:
+    figure, times = draw.calibration(), draw.results.fit["elapsed"].values
+    for ax, curve in zip(figure.axes, published_curves(times), strict=True):
+        ax.plot(times, curve, "--", color=GREEN, label=f"paper: σ² = {LOG_VARIANCE}, l = {SCALE} m")
+    return figure
+
+
+def figures(sources: Sources) -> dict[int, Figure]:
+    borden = sources.site("borden")
+    draw = SiteFigures(borden, until=UNTIL)
+    bromide = replace(borden, moments=borden.moments[borden.moments["tracer"] == "bromide"])
+    drawn = [
+        SiteFigures(bromide).mass(dict(INJECTED)),
+        *(draw.recovery(), draw.trajectory(), draw.sinking(), draw.displacement(), draw.principal_axis()),
+        *(draw.covariances(), draw.dispersivities(), _calibration(draw)),
+    ]
+    return {number: finished(figure) for number, figure in enumerate(drawn, 4)}

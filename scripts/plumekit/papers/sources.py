@@ -1,0 +1,32 @@
+"""The stored results that a paper's figures and claims are drawn from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from plumekit.files.output import read_csv, read_netcdf
+from plumekit.files.site_results import read_site
+from plumekit.sites.results import SiteResults
+
+
+@dataclass(frozen=True)
+class Sources:
+    folder: Path
+
+    def site(self, name: str) -> SiteResults:
+        return read_site(self.folder / "sites" / name)
+
+    def survey(self, name: str) -> tuple[pd.DataFrame, xr.Dataset]:
+        site = self.folder / "sites" / name
+        return read_csv(site / "samples.csv"), read_netcdf(site / "grid.nc")
+
+    def study(self, name: str) -> xr.Dataset:
+        return read_netcdf(self.folder / "studies" / name / "curves.nc")
+
+
+def curve(
+    study: xr.Dataset, method: str, quantity: str, variable: str = "value", **swept: object
+) -> xr.DataArray:
+    return study[variable].sel({"method": method, "quantity": quantity} | swept)

@@ -1,0 +1,70 @@
+"""Depth integrals at each sampler: equations (9) and (11) of Freyberg (1986)."""
+
+import numpy as np
+import pandas as pd
+
+from plumekit.config.site import Site
+from plumekit.errors import InputError, shown
+
+SAMPLER = ["tracer", "round", "x", "y"]
+_EDGE_SHARE = 0.1  # of the round's peak: above it, an end port leaves the plume open
+
+
+def _port_lengths(samples: pd.DataFrame, site: Site, above: pd.Series, below: pd.Series) -> pd.Series:
+    """The height that each port stands for: the trapezoid rule, closed to zero beyond the end ports."""
+    closure = site.gridding.closure
+    lengths = (above.fillna(closure * below) + below.fillna(closure * above)) / 2
+    if site.thickness:
+        return lengths.fillna(site.thickness)
+    # A lone port stands for its screen, or else for the height that ports elsewhere do.
+    lengths = lengths.fillna(samples["screen"].where(samples["screen"] > 0)).fillna(lengths.median())
+    if lengths.isna().any():
+        raise InputError(
+            f"{site.samples}: sampler {shown(samples['sampler'].iloc[0])} has one depth only, like all others, "
+            "so there is no profile to integrate. Set `thickness`."
+        )
+    return lengths
+
+
+def depth_integrals(samples: pd.DataFrame, site: Site) -> pd.DataFrame:
+    """For each tracer, round and sampler: ∫C dz in g/m², ∫C (z − z₀) dz, and their error variances.
+
+    z₀ is the round's `level`, near the plume's centre, so that a far datum costs no accuracy.
+    """
+    samples = samples.sort_values([*SAMPLER, "z"])
+    ports = samples.groupby(SAMPLER)
+    below, above = ports["z"].diff(), -ports["z"].diff(-1)
+    length = _port_lengths(samples, site, above, below)
+    amount = length * samples["excess"]
+
+    rounds = [samples["tracer"], samples["round"]]
+    weight = amount.clip(lower=0) + 1e-300
+    level = (weight * samples["z"]).groupby(rounds).transform("sum") / weight.groupby(rounds).transform("sum")
+    height = (samples["z"] - level).fillna(0)
+    # Odd ports less even ports: how much the integral depends on where the ports happen to be.
+    alternating = (2 * amount * (-1.0) ** ports.cumcount()).where(ports["z"].transform("size") > 2, 0.0)
+    is_end = above.isna() != below.isna()
+    backgrounds = samples["tracer"].map(
+        {name: site.tracer(name).background for name in set(samples["tracer"])}
+    )
+    parts = samples[SAMPLER].assign(
+        integral=amount,
+        z_integral=amount * height,
+        noise=(length * samples["error"]) ** 2,
+        z_noise=(length * samples["error"] * height) ** 2,
+        alternating=alternating,
+        z_alternating=alternating * height,
+        hidden=(length * (samples["limit"] - backgrounds).clip(lower=0))
+        .where(samples["nondetect"])
+        .fillna(0),
+        open_ended=is_end
+        & (samples["excess"] > _EDGE_SHARE * samples["excess"].groupby(rounds).transform("max")),
+    )
+    sums = parts.groupby(SAMPLER).sum()
+    # For a profile as rough as a random walk, the trapezoid rule's error has 1/12 of this variance.
+    sums["noise"] += np.square(sums.pop("alternating")) / 12
+    sums["z_noise"] += np.square(sums.pop("z_alternating")) / 12
+    firsts = (
+        samples.assign(level=level.where(samples["z"].notna())).groupby(SAMPLER)[["time", "level"]].first()
+    )
+    return sums.join(firsts).reset_index()

@@ -1,0 +1,89 @@
+"""The error of one round's moments, from the gaps between samplers and from measurement.
+
+A moment's estimate is a weighted sum of the samplers' depth integrals, and its true value an integral
+over the plume. We model the plume as a smooth envelope times a stationary random field, fit that field
+to the samplers, and compute the mean square of the difference. See docs/site-methods.md.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+from scipy.ndimage import gaussian_filter, map_coordinates
+
+from plumekit.arrays import Array
+from plumekit.sites.integration import Moments
+from plumekit.sites.matern import Matern, fit_matern
+from plumekit.sites.network import Network, covering_axis
+
+_NODES_PER_SPACING = 4
+_MAX_NODES_PER_AXIS = 400
+_SMOOTHING = 0.7  # of the envelope, in sampler spacings
+_SHORTEST_RANGE = 0.5  # in sampler spacings
+_PLUME_EDGE = 0.03  # of the envelope's peak
+
+
+class _Raster:
+    """A lattice that reaches past the network, since the plume may do so too."""
+
+    def __init__(self, points: Array, spacing: float) -> None:
+        low, high = points.min(axis=0) - 3 * spacing, points.max(axis=0) + 3 * spacing
+        self.step = max(spacing / _NODES_PER_SPACING, (high - low).max() / _MAX_NODES_PER_AXIS)
+        axes = [covering_axis(a, b, self.step) for a, b in zip(low, high, strict=True)]
+        self.shape = (len(axes[0]), len(axes[1]))
+        self.nodes = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
+
+    def indices(self, points: Array) -> Array:
+        return ((points - self.nodes[0]) / self.step).T
+
+    def spread(self, points: Array, amounts: Array) -> Array:
+        """Share each amount among the four nodes around its point."""
+        whole, part = np.divmod(self.indices(points), 1)
+        field = np.zeros(self.shape)
+        for i, j in np.ndindex(2, 2):
+            share = np.abs(1 - i - part[0]) * np.abs(1 - j - part[1])
+            np.add.at(field, (whole[0].astype(int) + i, whole[1].astype(int) + j), share * amounts)
+        return field
+
+    def covariance_of_sums(self, weights: Array, model: Matern) -> Array:
+        """The covariance of the sums of a random field with each of the arrays `weights`."""
+        padded = [fft.next_fast_len(2 * size) for size in self.shape]
+        lags = np.stack(
+            np.meshgrid(*(fft.fftfreq(n, 1 / n) * self.step for n in padded), indexing="ij"), axis=-1
+        )
+        kernel = model.variance * model.correlation(lags.reshape(-1, 2), np.zeros((1, 2))).reshape(padded)
+        smoothed = fft.irfft2(fft.rfft2(weights, padded) * fft.rfft2(kernel).real, padded)
+        return np.tensordot(weights, smoothed[:, : self.shape[0], : self.shape[1]], axes=([1, 2], [1, 2]))
+
+
+def moment_errors(
+    network: Network, samplers: pd.DataFrame, plume: Moments, weights: Array, nodes: Array, amounts: Array
+) -> tuple[Array, float, float]:
+    """The mean square error matrix of `MOMENTS`, that of z, and the degrees of freedom behind them.
+
+    `weights` are the samplers' in each moment, and `amounts` the mapped plume's share at each of `nodes`.
+    """
+    points, values, noise = network.points, samplers["integral"].to_numpy(), samplers["noise"].to_numpy()
+    spacing = network.spacing_near(values)
+    raster = _Raster(points, spacing)
+    mapped = raster.spread(nodes, amounts) / raster.step**2
+    envelope = np.abs(gaussian_filter(mapped, _SMOOTHING * spacing / raster.step, mode="constant"))
+    local = map_coordinates(envelope, raster.indices(points), order=1)
+
+    inside = local >= min(_PLUME_EDGE * local.max(), np.sort(local)[-4])
+    scale = np.maximum(local[inside], _PLUME_EDGE * local.max())
+    contrast = (values - local)[inside] / scale
+    limits = np.array([_SHORTEST_RANGE * spacing, 20 * spacing])
+    model = fit_matern(points[inside], contrast, scale, noise[inside] / scale**2, limits)
+
+    exact = plume.influence(raster.nodes).T.reshape(-1, *raster.shape) * envelope * raster.step**2
+    missed = np.array([raster.spread(points, column * local) for column in weights.T]) - exact
+    bias = missed.sum(axis=(1, 2))
+    scatter = noise + model.variance * model.nugget * local**2
+    errors = raster.covariance_of_sums(missed, model) + np.outer(bias, bias) + (weights.T * scatter) @ weights
+
+    shares = np.abs(weights[:, 0]) * local
+    relative = errors[0, 0] / np.sum(shares**2)  # the error of one sampler's share, as the mass shows it
+    z_variance = (
+        weights[:, 0] ** 2 @ (samplers["z_noise"] + relative * samplers["z_integral"] ** 2).to_numpy()
+    )
+    return errors, float(z_variance), max(3.0, float(shares.sum() ** 2 / np.sum(shares**2)))

@@ -1,0 +1,1 @@
+"""The one sweep mechanism that all models share."""

@@ -1,0 +1,136 @@
+"""Turns a study into validated points, and those into jobs named by what they compute."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+from plumekit import limits
+from plumekit.config.document import validated
+from plumekit.config.model import Cost, ModelParameters
+from plumekit.config.project import Study
+from plumekit.errors import InputError, shown, suggestion
+from plumekit.sweeps.registry import MODELS
+
+_BATCH_SECONDS = 15
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Task:
+    """One call of a model. Its key comes from validated values, so `3`, `3.0` and `3 m` are one task."""
+
+    model: str
+    parameters: ModelParameters
+    realization: int
+    seed: int
+
+    @cached_property
+    def description(self) -> list[Any]:
+        return [
+            self.model,
+            self.parameters.model_dump(mode="json", exclude_defaults=True),
+            self.realization,
+            self.seed,
+        ]
+
+    @cached_property
+    def key(self) -> str:
+        return digest(json.dumps(self.description))
+
+    @classmethod
+    def described(cls, description: list[Any]) -> "Task":
+        model, values, realization, seed = description
+        return cls(model, validated(MODELS[model].parameters, values), realization, seed)
+
+
+@dataclass(frozen=True)
+class Point:
+    label: str
+    parameters: ModelParameters
+    tasks: list[Task]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The tasks of one job."""
+
+    tasks: list[Task]
+    cost: Cost
+
+    @cached_property
+    def key(self) -> str:
+        return (
+            self.tasks[0].key if len(self.tasks) == 1 else digest(" ".join(task.key for task in self.tasks))
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    study: Study
+    seed: int
+    points: list[Point]
+
+    def tasks(self) -> list[Task]:
+        return list({task.key: task for point in self.points for task in point.tasks}.values())
+
+    def batches(self) -> list[Batch]:
+        costs = [(task, task.parameters.cost()) for task in self.tasks()]
+        batches = [Batch([task], cost) for task, cost in costs if not cost.is_cheap]
+        cheap = [(task, cost) for task, cost in costs if cost.is_cheap]
+        count = math.ceil(sum(cost.seconds for _, cost in cheap) / _BATCH_SECONDS)
+        for share in (cheap[i::count] for i in range(count)):
+            total = Cost(sum(cost.seconds for _, cost in share), max(cost.megabytes for _, cost in share))
+            batches.append(Batch([task for task, _ in share], total))
+        return batches
+
+
+def _check_shape(place: str, study: Study) -> None:
+    if study.model not in MODELS:
+        raise InputError(
+            f"{place}.model: unknown model {shown(study.model)}. {suggestion(study.model, MODELS)}"
+        )
+    known = MODELS[study.model].parameters.model_fields
+    for key, values in study.sweep.items():
+        if key not in known:
+            raise InputError(f"{place}.sweep: unknown key {shown(key)}. {suggestion(key, known)}")
+        if not values:
+            raise InputError(f"{place}.sweep.{key}: the list is empty. Give at least one value.")
+    if (count := math.prod(map(len, study.sweep.values()))) > study.max_points:
+        raise InputError(
+            f"{place}.sweep: it has {count:,} points, over the limit of {study.max_points:,}. "
+            "Sweep fewer values, or raise the study's `max_points`."
+        )
+
+
+def _point(name: str, study: Study, swept: dict[str, Any], seed: int) -> Point:
+    label = ", ".join(f"{key} = {shown(value)}" for key, value in swept.items())
+    try:
+        parameters = validated(MODELS[study.model].parameters, study.parameters | swept, "parameters")
+        parameters.check_files()
+        tasks = [Task(study.model, part, realization, seed) for part, realization in parameters.parts()]
+        if (days := tasks[0].parameters.cost().seconds / 86400) > limits.JOB_DAYS:
+            raise InputError(
+                f"parameters: one job would take about {days:,.0f} days, over the limit of {limits.JOB_DAYS}. "
+                "Check the times and their units, or make the case smaller."
+            )
+    except InputError as error:
+        raise InputError(f"studies.{name}.{error}" + (f" (Sweep point: {label}.)" if label else "")) from None
+    return Point(label, parameters, tasks)
+
+
+def plan_study(name: str, study: Study, seed: int) -> Plan:
+    """A swept key overrides the same key under `parameters`; a value listed twice counts once."""
+    _check_shape(f"studies.{name}", study)
+    points: dict[str, Point] = {}
+    for values in product(*study.sweep.values()):
+        point = _point(name, study, dict(zip(study.sweep, values, strict=True)), seed)
+        points.setdefault(point.parameters.model_dump_json(), point)
+    return Plan(name, study, seed, list(points.values()))

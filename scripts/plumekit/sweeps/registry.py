@@ -1,0 +1,25 @@
+"""The models. To add one, write a parameter class and a module with `compute`, and list them here."""
+
+from dataclasses import dataclass
+
+from plumekit.config.model import ModelParameters
+from plumekit.config.sorption import SorptionParameters
+from plumekit.config.spectral import SpectralParameters
+
+
+@dataclass(frozen=True)
+class Model:
+    """`module` is imported only by the jobs that run it. `headline` names the quantities to draw."""
+
+    parameters: type[ModelParameters]
+    module: str
+    headline: tuple[str, ...]
+
+
+_TENSORS = ("macro_11", "effective_11", "macro_22", "effective_22")
+MODELS: dict[str, Model] = {
+    "sorption": Model(
+        SorptionParameters, "plumekit.sorption.model", ("mean", "variance", "velocity", "dispersion")
+    ),
+    "spectral": Model(SpectralParameters, "plumekit.theory.spectral", _TENSORS),
+}
