@@ -45,3 +45,8 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
 
 def inlined(function: Callable[..., Any]) -> Any:
     return numba.njit(function, forceinline=True, error_model="numpy")
+
+
+def compiled_sums(function: Callable[..., Any]) -> Any:
+    """May reorder sums so as to vectorise them. The order is fixed at compile time, whatever the cores."""
+    return compiled(function, fastmath={"reassoc", "contract", "nsz"})

@@ -1,0 +1,1 @@
+"""Covariances, spectra and gradients: what theory and simulation share."""
