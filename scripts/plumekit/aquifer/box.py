@@ -24,7 +24,10 @@ class Box:
 
     @property
     def wave_numbers(self) -> list[Array]:
-        return [2 * np.pi * fft.rfftfreq(n, size) for n, size in zip(self.cells, self.aquifer.cell_sizes, strict=True)]
+        return [
+            2 * np.pi * fft.rfftfreq(n, size)
+            for n, size in zip(self.cells, self.aquifer.cell_sizes, strict=True)
+        ]
 
     @cached_property
     def weights(self) -> Array:
@@ -55,11 +58,17 @@ class Box:
                 f"After day {p.times[-1] * 0.5 / laps:.4g} the plume has travelled more than half the box and meets "
                 "the same medium again. Lengthen `domain` for later times."
             )
-        for axis, (length, size, scale) in enumerate(zip(p.domain, p.cell_sizes, p.integral_scales, strict=True), 1):
+        for axis, (length, size, scale) in enumerate(
+            zip(p.domain, p.cell_sizes, p.integral_scales, strict=True), 1
+        ):
             if size > scale / 2:
-                notes.append(f"Cells along axis {axis} are {size / scale:.2g} integral scales long and distort the spectrum. Use more `cells`.")
+                notes.append(
+                    f"Cells along axis {axis} are {size / scale:.2g} integral scales long and distort the spectrum. Use more `cells`."
+                )
             if length < 8 * scale:
-                notes.append(f"The box is only {length / scale:.2g} integral scales along axis {axis} and distorts the spectrum. Enlarge `domain`.")
+                notes.append(
+                    f"The box is only {length / scale:.2g} integral scales along axis {axis} and distorts the spectrum. Enlarge `domain`."
+                )
         # Modes with k₃ = 0 flow in two dimensions; a real flat aquifer has such modes only within |k₃| < 1/λ_h.
         if p.dimensions == 3 and p.log_variance and p.domain[2] < 2 * max(p.integral_scales[:2]):
             share = self.folded_weights[..., 0].sum() / p.log_variance

@@ -40,7 +40,9 @@ class Sinusoid:
 
     def weights(self, ends: Array, lags: Panels) -> Array:
         """For ∫ f(τ) J(end − τ) dτ over each panel, by panel, node and component."""
-        swing = (np.exp(1j * (self.frequency * ends + self.phase))[:, None] * lags.weights(self.frequency).conj()).imag
+        swing = (
+            np.exp(1j * (self.frequency * ends + self.phase))[:, None] * lags.weights(self.frequency).conj()
+        ).imag
         return self.magnitude * np.stack([lags.weights().real, self.amplitude * swing], axis=-1)
 
 
@@ -82,7 +84,9 @@ def history_of(p: TransientAquifer, phase: float = 0.0) -> History:
     """`phase` stands in where the parameters leave it random."""
     if p.gradient_series:
         angles = np.radians(np.array(p.record.directions) - p.gradient_series.axis)
-        return Series(np.array(p.record.times), (np.array([np.cos(angles), np.sin(angles)]) * p.record.magnitudes).T)
+        return Series(
+            np.array(p.record.times), (np.array([np.cos(angles), np.sin(angles)]) * p.record.magnitudes).T
+        )
     assert p.gradient
     if not (p.gradient_amplitude and p.gradient_period):
         return Sinusoid(p.gradient)

@@ -28,12 +28,20 @@ class Panels:
     def from_moments(self, moments: Array) -> Array:
         """The weights for ∫ f g, given g's integrals with the Legendre polynomials of each panel."""
         nodes, weights = legendre.leggauss(self.order)
-        return moments @ (legendre.legvander(nodes, self.order - 1) * (np.arange(self.order) + 0.5)).T * weights
+        return (
+            moments @ (legendre.legvander(nodes, self.order - 1) * (np.arange(self.order) + 0.5)).T * weights
+        )
 
     def weights(self, frequency: float = 0.0) -> Array:
         """Complex weights for ∫ f(τ) exp(iωτ) dτ: Filon's rule, which needs no nodes within a period."""
-        half, middle, n = (self.ends - self.starts)[:, None] / 2, (self.ends + self.starts)[:, None] / 2, np.arange(self.order)
-        return self.from_moments(2 * half * np.exp(1j * frequency * middle) * 1j**n * spherical_jn(n, frequency * half))
+        half, middle, n = (
+            (self.ends - self.starts)[:, None] / 2,
+            (self.ends + self.starts)[:, None] / 2,
+            np.arange(self.order),
+        )
+        return self.from_moments(
+            2 * half * np.exp(1j * frequency * middle) * 1j**n * spherical_jn(n, frequency * half)
+        )
 
 
 def graded_edges(first: float, last: float, longest: float = np.inf, limited_panels: int = 60) -> Array:

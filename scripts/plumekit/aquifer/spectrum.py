@@ -93,10 +93,18 @@ class Spectrum:
         """Re ∫ f(k) S(k) exp(i k·lag − Σ blur k²) dk for each row of `lags` and `blurs`, and each integrand f."""
         polynomials = [WavePolynomial.of(integrand) for integrand in integrands]
         symmetric = [axis for axis in range(3) if axis >= lags.shape[1] or not lags[:, axis].any()]
-        powers = sorted({m for f in polynomials for m in f.terms if not any(m[axis] % 2 for axis in symmetric)})
+        powers = sorted(
+            {m for f in polynomials for m in f.terms if not any(m[axis] % 2 for axis in symmetric)}
+        )
         if not powers:
             return np.zeros((len(lags), len(polynomials)))
-        factors = np.array([[(f.terms.get(m, 0) * 1j ** sum(m[:3])).real for f in polynomials] for m in powers])
+        factors = np.array(
+            [[(f.terms.get(m, 0) * 1j ** sum(m[:3])).real for f in polynomials] for m in powers]
+        )
         widths, weights = self._nodes(np.max(lags**2) + blurs.max())
         arrays = (np.ascontiguousarray(array, float) for array in (lags, blurs))
-        return self.aquifer.log_variance * _monomial_integrals(widths, weights, np.array(powers), *arrays) @ factors
+        return (
+            self.aquifer.log_variance
+            * _monomial_integrals(widths, weights, np.array(powers), *arrays)
+            @ factors
+        )

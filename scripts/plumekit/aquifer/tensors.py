@@ -18,7 +18,15 @@ def local_tensor(p: Aquifer) -> Array:
     return np.array([p.diffusivities[i] * (i == j) for i, j in entries(p.dimensions)])
 
 
-def add_tensor(curves: Curves, method: str, name: str, unit: str, values: Array, errors: Array | None = None) -> None:
+def add_tensor(
+    curves: Curves, method: str, name: str, unit: str, values: Array, errors: Array | None = None
+) -> None:
     """`values` runs over time and `entries`."""
     for column, (i, j) in enumerate(entries(2 if values.shape[-1] == 3 else 3)):
-        curves.add(method, f"{name}_{i + 1}{j + 1}", unit, values[..., column], None if errors is None else errors[:, column])
+        curves.add(
+            method,
+            f"{name}_{i + 1}{j + 1}",
+            unit,
+            values[..., column],
+            None if errors is None else errors[:, column],
+        )

@@ -8,7 +8,19 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from plumekit import limits, units
 from plumekit.config.fields import (
-    Count, Date, Diffusivity, Duration, Length, NonNegative, OneOrMore, Porosity, Positive, Speed, TableFormat, Times, measured,
+    Count,
+    Date,
+    Diffusivity,
+    Duration,
+    Length,
+    NonNegative,
+    OneOrMore,
+    Porosity,
+    Positive,
+    Speed,
+    TableFormat,
+    Times,
+    measured,
 )
 from plumekit.config.model import ModelParameters
 from plumekit.errors import InputError, shown
@@ -29,7 +41,9 @@ class Aquifer(ModelParameters):
     @model_validator(mode="after")
     def _dispersion_fits(self) -> Self:
         if len(self.local_dispersion) not in (1, self.dimensions):
-            raise ValueError(f"give `local_dispersion` as one value, or {self.dimensions}: one for each axis.")
+            raise ValueError(
+                f"give `local_dispersion` as one value, or {self.dimensions}: one for each axis."
+            )
         return self
 
     @property
@@ -56,7 +70,9 @@ def _phase(value: object) -> object:
     try:
         return value if value == "random" else units.convert(value, "radian")
     except ValueError:
-        raise ValueError(f"{shown(value)} is not a phase. Give `random`, radians, or an angle like '90 deg'.") from None
+        raise ValueError(
+            f"{shown(value)} is not a phase. Give `random`, radians, or an angle like '90 deg'."
+        ) from None
 
 
 def _series(value: Any) -> Any:
@@ -70,15 +86,24 @@ class TransientAquifer(Aquifer):
     gradient_amplitude: NonNegative = 0.0
     gradient_period: Duration | None = None
     gradient_phase: Annotated[Literal["random"] | float, BeforeValidator(_phase)] = "random"
-    gradient_series: Annotated[GradientSeries | None, BeforeValidator(_series, json_schema_input_type=str | GradientSeries | None)] = None
+    gradient_series: Annotated[
+        GradientSeries | None, BeforeValidator(_series, json_schema_input_type=str | GradientSeries | None)
+    ] = None
     domain: tuple[Length, ...] | None = None
     cells: tuple[Count, ...] | None = None
 
     @model_validator(mode="after")
     def _gradient_is_complete(self) -> Self:
         if self.gradient_series:
-            if self.gradient or self.gradient_amplitude or self.gradient_period or self.gradient_phase != "random":
-                raise ValueError("`gradient_series` replaces the other `gradient` keys. Remove one or the others.")
+            if (
+                self.gradient
+                or self.gradient_amplitude
+                or self.gradient_period
+                or self.gradient_phase != "random"
+            ):
+                raise ValueError(
+                    "`gradient_series` replaces the other `gradient` keys. Remove one or the others."
+                )
         elif self.gradient is None:
             raise ValueError("`gradient` is missing. Add it, or a `gradient_series`.")
         elif self.gradient_amplitude and not self.gradient_period:
@@ -90,7 +115,9 @@ class TransientAquifer(Aquifer):
         if self.domain is None and self.cells is None:
             return self
         if {len(self.domain or ()), len(self.cells or ())} != {self.dimensions}:
-            raise ValueError(f"`domain` and `cells` each need {self.dimensions} values, like `integral_scales`.")
+            raise ValueError(
+                f"`domain` and `cells` each need {self.dimensions} values, like `integral_scales`."
+            )
         if not 2 <= self.cell_count <= limits.BOX_CELLS:
             raise ValueError(f"`cells` makes {self.cell_count:,}. A box may have 2 to {limits.BOX_CELLS:,}.")
         return self
@@ -101,7 +128,9 @@ class TransientAquifer(Aquifer):
 
     @property
     def cell_sizes(self) -> tuple[float, ...]:
-        return tuple(length / count for length, count in zip(self.domain or (), self.cells or (), strict=True))
+        return tuple(
+            length / count for length, count in zip(self.domain or (), self.cells or (), strict=True)
+        )
 
     @property
     def has_random_phase(self) -> bool:

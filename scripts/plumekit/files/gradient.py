@@ -50,9 +50,15 @@ def _times(table: Table, start: date | None, notes: list[str]) -> list[float]:
     if "date" not in table:
         raise table.missing("time", ", or give `date`")
     dates = table.dates()
-    origin = datetime(start.year, start.month, start.day) if start else min(filter(None, dates), default=datetime.min)
+    origin = (
+        datetime(start.year, start.month, start.day)
+        if start
+        else min(filter(None, dates), default=datetime.min)
+    )
     if not start:
-        notes.append(f"{table.source}: its first date, {origin:%Y-%m-%d}, was taken as day 0. Set `start` otherwise.")
+        notes.append(
+            f"{table.source}: its first date, {origin:%Y-%m-%d}, was taken as day 0. Set `start` otherwise."
+        )
     return [(moment - origin) / timedelta(days=1) if moment else math.nan for moment in dates]
 
 
@@ -84,8 +90,12 @@ def read_gradient(path: str, form: TableFormat, start: date | None) -> GradientR
     if len(readings) < 2 or not any(magnitude for magnitude, _ in readings.values()):
         raise InputError(f"{table.source}: a series needs two readings or more, not all zero. Add them.")
     if empty:
-        notes.append(f"{table.source}: {len(empty)} rows lack a value and were bridged, the first in row {empty[0]}.")
+        notes.append(
+            f"{table.source}: {len(empty)} rows lack a value and were bridged, the first in row {empty[0]}."
+        )
     notes += [f"{table.source}, row {row} was left out: {reason}." for row, reason in table.skipped.items()]
     if (times := sorted(readings)) != list(readings):
         notes.append(f"{table.source}: its rows were not in order of time, and were sorted.")
-    return GradientRecord(table.source, times, [readings[t][0] for t in times], [readings[t][1] for t in times], notes)
+    return GradientRecord(
+        table.source, times, [readings[t][0] for t in times], [readings[t][1] for t in times], notes
+    )

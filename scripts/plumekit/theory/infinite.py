@@ -26,10 +26,14 @@ class InfiniteMedium:
         first = 1e-3 * min(shortest_time(self.p), self.p.times[0])
         edges = [graded_edges(first, time, longest) for time in times]
         owners = np.repeat(np.arange(len(times)), [len(each) - 1 for each in edges])
-        starts, ends = (np.concatenate([each[part] for each in edges]) for part in (slice(-1), slice(1, None)))
+        starts, ends = (
+            np.concatenate([each[part] for each in edges]) for part in (slice(-1), slice(1, None))
+        )
         return Panels(starts, ends, order), owners
 
-    def _kernels(self, spectrum: Spectrum, integrands: list[object], shifts: Array, lags: Array, ages: Array) -> Array:
+    def _kernels(
+        self, spectrum: Spectrum, integrands: list[object], shifts: Array, lags: Array, ages: Array
+    ) -> Array:
         """The velocity covariance that one particle meets, and what is left of it between two."""
         diffusivities = np.array(self.p.diffusivities)
         shifts = np.pad(shifts.reshape(-1, 2), ((0, 0), (0, self.p.dimensions - 2)))
@@ -40,9 +44,9 @@ class InfiniteMedium:
             shared = spectrum.integrals(integrands, shifts, (2 * ages - lags).reshape(-1, 1) * diffusivities)
         return np.array([own, own - shared]).reshape(2, *lags.shape, -1)
 
-    def _spectrum(self, step: float) -> Spectrum:
+    def _spectrum(self, step: float, share: float) -> Spectrum:
         travel = self.p.speed * min(shortest_time(self.p), self.p.times[0])
-        return Spectrum(self.p, step, finest=1e-3 * travel / max(self.p.integral_scales[:2]))
+        return Spectrum(self.p, step, finest=share * travel / max(self.p.integral_scales[:2]))
 
     def straight_rates(self, times: Array, speed: float, frequency: float) -> Array:
         """Along a straight path: the steady part, and the mixed part per J*², stacked."""
@@ -51,7 +55,7 @@ class InfiniteMedium:
         gaussian = self.p.covariance == "gaussian"
         panels, owners = self._panels(times, 12 if gaussian else 8)
         lags = panels.nodes
-        spectrum = self._spectrum(0.35 if gaussian else 0.5)
+        spectrum = self._spectrum(0.35 if gaussian else 0.5, 5e-5)
         kernels = self._kernels(spectrum, integrands, lags[..., None] * [speed, 0], lags, times[owners, None])
         weights = np.array([panels.weights().real, panels.weights(frequency).real / 2])
         by_panel = np.einsum("fpn,kpnfe->fkpe", weights, kernels.reshape(*kernels.shape[:3], 2, -1))
@@ -71,13 +75,17 @@ class InfiniteMedium:
             for i, j in entries(self.p.dimensions)
             for a, b in np.ndindex(2, 2)
         ]
-        longest = history.period / 3 if np.isfinite(history.period) else min(self.p.integral_scales[:2]) / self.p.speed
+        longest = (
+            history.period / 3
+            if np.isfinite(history.period)
+            else min(self.p.integral_scales[:2]) / self.p.speed
+        )
         responses = []
         for chunk in np.array_split(times, -(-len(times) // 50)):
             panels, owners = self._panels(chunk, 6, longest)
             lags, ages = panels.nodes, chunk[owners, None]
             shifts = self.p.mobility * history.integral(np.broadcast_to(ages, lags.shape), lags)
-            kernels = self._kernels(self._spectrum(0.65), integrands, shifts, lags, ages)
+            kernels = self._kernels(self._spectrum(0.65, 1e-3), integrands, shifts, lags, ages)
             weights = history.weights(chunk[owners], panels)
             by_panel = np.einsum("pnb,kpneab->kpea", weights, kernels.reshape(*kernels.shape[:3], -1, 2, 2))
             responses.append(np.add.reduceat(by_panel, np.flatnonzero(np.diff(owners, prepend=-1)), axis=1))

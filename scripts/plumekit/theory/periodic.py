@@ -23,7 +23,9 @@ def _projection(k: list[Array]) -> list[list[Array]]:
     return projection(k, 1 / np.where(square > 0, square, np.inf))
 
 
-def _slab_sums(weights: Array, decay: Array, own: float, frequency: float, faded: Array, times: Array) -> Array:
+def _slab_sums(
+    weights: Array, decay: Array, own: float, frequency: float, faded: Array, times: Array
+) -> Array:
     """D*, Dᵉ and their variances, summed over the modes of one k₁.
 
     With z = a − ib and φ = (1 − e^(−zt))/z they are Re φ, a|φ|², 2 Re (t − φ)/z, and that less |φ|².
@@ -37,7 +39,9 @@ def _slab_sums(weights: Array, decay: Array, own: float, frequency: float, faded
     kept = 1 - lost
     linear = (weights * np.array([inverse, inverse**2])[:, None]).reshape(-1, len(decay))
     quadratic = (weights * np.array([decay * square, square])[:, None]).reshape(-1, len(decay))
-    real, imaginary, once = np.split(faded[0] @ np.concatenate([linear.real, linear.imag, quadratic]).T, 3, axis=1)
+    real, imaginary, once = np.split(
+        faded[0] @ np.concatenate([linear.real, linear.imag, quadratic]).T, 3, axis=1
+    )
     phi, phi_by_z = np.split((lost * linear.sum(axis=1) + kept * (real + 1j * imaginary)).real, 2, axis=1)
     squares = abs(lost) ** 2 * quadratic.sum(axis=1) + 2 * (lost.conj() * kept).real * once
     effective, centre = np.split(squares + abs(kept) ** 2 * (faded[1] @ quadratic.T), 2, axis=1)
@@ -74,8 +78,14 @@ class PeriodicMedium:
         """Edges that hold every output time and reading, and resolve the period and the finest mode."""
         largest = [k[-1] for k in Box(self.p).wave_numbers]
         fastest = self.p.speed * max(largest[:2]) + np.dot(self.p.diffusivities, np.square(largest))
-        period = history.period if np.isfinite(history.period) else 4 * min(self.p.integral_scales[:2]) / self.p.speed
-        longest = np.clip(2 / max(fastest, 1e-300), period / _STEPS_PER_PERIOD[1], period / _STEPS_PER_PERIOD[0])
+        period = (
+            history.period
+            if np.isfinite(history.period)
+            else 4 * min(self.p.integral_scales[:2]) / self.p.speed
+        )
+        longest = np.clip(
+            2 / max(fastest, 1e-300), period / _STEPS_PER_PERIOD[1], period / _STEPS_PER_PERIOD[0]
+        )
         fixed = np.union1d([0, *times], history.knots[(history.knots > 0) & (history.knots < times[-1])])
         counts = np.append(0, np.ceil(np.diff(fixed) / longest).cumsum())
         return np.interp(np.arange(counts[-1] + 1), counts, fixed)
@@ -91,16 +101,38 @@ class PeriodicMedium:
         signed = np.concatenate([across, -across[1:]])
         index = np.concatenate([np.arange(len(across)), np.arange(1, len(across))])
         planar = [(i, j) for i, j in entries(dimensions) if (i == 2) == (j == 2)]
-        vertical_factors = np.array([-np.expm1(-np.outer(lengths, d3 * vertical**2)), np.exp(-2 * np.outer(edges[:-1], d3 * vertical**2))])
+        vertical_factors = np.array(
+            [
+                -np.expm1(-np.outer(lengths, d3 * vertical**2)),
+                np.exp(-2 * np.outer(edges[:-1], d3 * vertical**2)),
+            ]
+        )
         sums = np.zeros((len(times), 2, len(planar) * 2))
         for k1, slab in zip(along, box.folded_weights.reshape(len(along), len(across), -1), strict=True):
             p = _projection(np.broadcast_arrays(k1, signed[:, None], vertical))  # type: ignore[arg-type]
             weights = slab[index] * np.where(index > 0, 0.5, 1)[:, None]
-            factors = [[weights * (p[i][a] * p[j][b] + p[j][a] * p[i][b]) / 2 for b in (0, 1)] for i, j in planar for a in (0, 1)]
+            factors = [
+                [weights * (p[i][a] * p[j][b] + p[j][a] * p[i][b]) / 2 for b in (0, 1)]
+                for i, j in planar
+                for a in (0, 1)
+            ]
             rows = np.ascontiguousarray(np.moveaxis(factors, 2, 0))
-            march(k1, signed, d1 * k1**2 + d2 * signed**2, d3 * vertical**2, vertical_factors, edges, velocities, rows, outputs, sums)
+            march(
+                k1,
+                signed,
+                d1 * k1**2 + d2 * signed**2,
+                d3 * vertical**2,
+                vertical_factors,
+                edges,
+                velocities,
+                rows,
+                outputs,
+                sums,
+            )
         result = np.zeros((2, len(times), len(entries(dimensions)), 2))
-        result[:, :, [entry in planar for entry in entries(dimensions)]] = sums.reshape(len(times), 2, -1, 2).swapaxes(0, 1)
+        result[:, :, [entry in planar for entry in entries(dimensions)]] = sums.reshape(
+            len(times), 2, -1, 2
+        ).swapaxes(0, 1)
         result[1] *= any(self.p.diffusivities)
         return self.p.mobility * result
 

@@ -17,7 +17,15 @@ from plumekit.compiled import compiled_sums, inlined
 
 
 @inlined
-def _advance(real: Array, imaginary: Array, e_real: Array, e_imaginary: Array, f_real: Array, f_imaginary: Array, c: float) -> None:
+def _advance(
+    real: Array,
+    imaginary: Array,
+    e_real: Array,
+    e_imaginary: Array,
+    f_real: Array,
+    f_imaginary: Array,
+    c: float,
+) -> None:
     for i in range(len(real)):
         x, y = real[i], imaginary[i]
         real[i] = e_real[i] * x - e_imaginary[i] * y + c * f_real[i]
@@ -38,8 +46,16 @@ def _accumulate(state: Array, factors: Array, sums: Array) -> None:
 
 @compiled_sums
 def march(
-    k1: float, k2: Array, decay: Array, vertical_decay: Array, vertical: Array, edges: Array, velocities: Array,
-    factors: Array, outputs: Array, sums: Array,
+    k1: float,
+    k2: Array,
+    decay: Array,
+    vertical_decay: Array,
+    vertical: Array,
+    edges: Array,
+    velocities: Array,
+    factors: Array,
+    outputs: Array,
+    sums: Array,
 ) -> None:
     """Add the modes of one k₁ to `sums` after each of the steps `outputs`.
 
@@ -47,7 +63,12 @@ def march(
     """
     count = len(vertical_decay)
     state = np.empty((4, 2, count))
-    e_real, e_imaginary, f_real, f_imaginary = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    e_real, e_imaginary, f_real, f_imaginary = (
+        np.empty(count),
+        np.empty(count),
+        np.empty(count),
+        np.empty(count),
+    )
     g_real, g_imaginary = np.empty(count), np.empty(count)
     for row in range(len(k2)):
         state[:] = 0.0
@@ -60,7 +81,11 @@ def march(
             lost_real, kept_imaginary = loss + (1 - loss) * 2 * sine**2, (1 - loss) * 2 * sine * cosine
             faded, aged = vertical[0, step], vertical[1, step]
             for i in range(count):
-                x, y, total = lost_real + (1 - lost_real) * faded[i], kept_imaginary * (1 - faded[i]), a + vertical_decay[i]
+                x, y, total = (
+                    lost_real + (1 - lost_real) * faded[i],
+                    kept_imaginary * (1 - faded[i]),
+                    a + vertical_decay[i],
+                )
                 inverse = 1 / (total * total + b * b)
                 p, q = (x * total + y * b) * inverse, (x * b - y * total) * inverse
                 e_real[i], e_imaginary[i], f_real[i], f_imaginary[i] = 1 - x, y, p, q

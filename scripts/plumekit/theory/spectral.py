@@ -38,7 +38,9 @@ def _add(curves: Curves, p: SpectralParameters, method: str, total: Array, stead
         add_tensor(curves, method, kind, "m2/d", local + total[0, index])
         add_tensor(curves, method, f"{kind}_steady", "m2/d", steady[0, index])
         add_tensor(curves, method, f"{kind}_mixed", "m2/d", total[0, index] - steady[0, index])
-        add_tensor(curves, method, f"{kind}_variance", "m2", 2 * curves.times[:, None] * local + total[1, index])
+        add_tensor(
+            curves, method, f"{kind}_variance", "m2", 2 * curves.times[:, None] * local + total[1, index]
+        )
     add_tensor(curves, method, "local", "m2/d", local)
     temporal = np.zeros(len(curves.times))
     if p.has_random_phase and p.gradient_period:  # (46): the uncertain sway of the plume as a whole
@@ -50,9 +52,13 @@ def _add(curves: Curves, p: SpectralParameters, method: str, total: Array, stead
 def _notes(p: SpectralParameters) -> list[str]:
     notes = gradient_notes(p) + (Box(p).notes() if p.cells else [])
     if p.log_variance > 1:
-        notes.append(f"`log_variance` is {p.log_variance:g}; first-order theory is reliable only below about 1.")
+        notes.append(
+            f"`log_variance` is {p.log_variance:g}; first-order theory is reliable only below about 1."
+        )
     if (p.has_known_history or (p.phase_average and p.has_random_phase)) and not is_resolved(p):
-        notes.append("The run is too long for the variances to follow each swing of the gradient; they are rough.")
+        notes.append(
+            "The run is too long for the variances to follow each swing of the gradient; they are rough."
+        )
     return notes
 
 
@@ -68,7 +74,9 @@ def compute(p: SpectralParameters, seed: tuple[int, int], resources: Resources) 
 
     frequency = 2 * np.pi / p.gradient_period if p.has_random_phase and p.gradient_period else 0.0
     steady, mixed = np.swapaxes(medium.straight(p.speed, frequency), 0, 1)
-    total = _driven(medium, history_of(p)) if p.has_known_history else steady + p.gradient_amplitude**2 * mixed
+    total = (
+        _driven(medium, history_of(p)) if p.has_known_history else steady + p.gradient_amplitude**2 * mixed
+    )
     _add(curves, p, "first_order", total, steady)
     if p.phase_average:
         _add(curves, p, "phase_average", _phase_average(medium) if p.has_random_phase else total, steady)
