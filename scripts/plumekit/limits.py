@@ -1,5 +1,7 @@
 """Sizes past which input is refused, so that a slip cannot exhaust a machine."""
 
+from plumekit.errors import InputError
+
 CONFIG_BYTES = 1_000_000
 CONFIG_DEPTH = 12
 CONFIG_VALUES = 200_000
@@ -13,3 +15,11 @@ TIMES = 10_000
 BOX_CELLS = 1_000_000_000
 STEPS = 1_000_000
 JOB_DAYS = 7  # estimated run time of one job
+TRAVEL_CELLS = 200_000  # by the mean flow; single precision counts cells exactly to twenty times this
+PAIRS = 2_000_000_000
+REALIZATIONS = 100_000
+
+
+def check(what: str, size: float, limit: float, fix: str) -> None:
+    if size > limit:
+        raise InputError(f"{what} is {size:,.0f}, over the limit of {limit:,.0f}. {fix}")

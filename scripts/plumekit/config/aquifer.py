@@ -154,7 +154,7 @@ class TransientAquifer(Aquifer):
     def files(self) -> list[str]:
         return [self.gradient_series.file] if self.gradient_series else []
 
-    def check_files(self) -> None:
+    def check(self) -> None:
         if self.gradient_series is None:
             return
         try:

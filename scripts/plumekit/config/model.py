@@ -32,8 +32,8 @@ class ModelParameters(Settings):
     def files(self) -> list[str]:
         return []
 
-    def check_files(self) -> None:
-        """Raise an InputError if a file does not suit these parameters."""
+    def check(self) -> None:
+        """Raise an InputError for what needs the files to be read, or is too large to run."""
 
     @classmethod
     def unit_of(cls, key: str) -> str:

@@ -114,7 +114,7 @@ def _point(name: str, study: Study, swept: dict[str, Any], seed: int) -> Point:
     label = ", ".join(f"{key} = {shown(value)}" for key, value in swept.items())
     try:
         parameters = validated(MODELS[study.model].parameters, study.parameters | swept, "parameters")
-        parameters.check_files()
+        parameters.check()
         tasks = [Task(study.model, part, realization, seed) for part, realization in parameters.parts()]
         if (days := tasks[0].parameters.cost().seconds / 86400) > limits.JOB_DAYS:
             raise InputError(

@@ -1,0 +1,176 @@
+"""The fast particle tracker: Pollock's method and a random walk, for a batch of neighbours at a time.
+
+A batch is a single-precision array with a row for each of: the cell (three rows, not wrapped into the box),
+the position within it (three), the particle's number, and the time it has left in the step. Each pass moves
+every unfinished particle to its next face. That shuffles the batch, which the numbers undo.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from plumekit.arrays import Array
+from plumekit.compiled import compiled, inlined
+from plumekit.simulation.lane_math import LN2, clipped, expm1_ratio, gaussian_pair, log_parts, smaller, threefry
+from plumekit.simulation.lane_memory import ROW, columns, load, packed, prefetch, store, two_rows
+from plumekit.simulation.lanes import WIDTH, Lanes, count, floor, lane_numbers, to_words, where
+
+BATCH = 2048
+MAX_SEGMENTS = 100_000  # in one step; only a particle that rounding has trapped on an edge needs more
+_STRIDE = BATCH + 3 * WIDTH  # room for whole lanes, and rows that do not share cache sets
+_INSIDE, _NUMBER, _TIME = 3, 6, 7
+
+
+class Batch(NamedTuple):
+    size: int
+    particles: Array
+    queue: Array  # those with time left
+    cells: Array  # where each one's cell is in the table
+    faces: Array  # and that cell's six face velocities
+    exits: Array  # and the time to a face, by axis
+
+
+def _aligned(rows: int) -> Array:
+    memory = np.zeros(rows * _STRIDE + WIDTH, np.float32)
+    start = -memory.ctypes.data // 4 % WIDTH
+    return memory[start : start + rows * _STRIDE].reshape(rows, _STRIDE)
+
+
+def new_batch(starts: Array) -> Batch:
+    """`starts` has up to `BATCH` rows of three coordinates, in cells."""
+    size, particles = len(starts), _aligned(8)
+    particles[:_INSIDE, :size], particles[_INSIDE:_NUMBER, :size] = np.divmod(starts.T, 1)
+    particles[_NUMBER, :size] = np.arange(size)
+    return Batch(size, particles, _aligned(8), _aligned(1)[0].view(np.uint32), _aligned(6), _aligned(3))
+
+
+@compiled
+def locate(batch: Batch, positions: Array) -> None:
+    """Write each particle's coordinates, in cells, to its row."""
+    particles = batch.particles
+    for i in range(batch.size):
+        number = np.uint32(particles[_NUMBER, i])
+        for axis in range(3):
+            positions[number, axis] = np.float64(particles[axis, i]) + particles[_INSIDE + axis, i]
+
+
+@inlined
+def _wrapped(cell: Lanes, cells: int) -> Lanes:
+    return to_words(clipped(cell - cells * floor((cell + 0.5) * (1 / cells)), 0, cells - 1))
+
+
+@inlined
+def _two_cells(table: Array, cells: Array, at: int, gradient: Any) -> Lanes:
+    size = ROW * table.shape[3]
+    first, second = cells[np.uint64(at)] * size, cells[np.uint64(at + 1)] * size
+    along = gradient[0] * two_rows(table, first, second)
+    return along + gradient[1] * two_rows(table, first + size - ROW, second + size - ROW)
+
+
+@compiled
+def _look_up(table: Array, gradient: Any, source: Array, size: int, cells: Array, faces: Array) -> None:
+    nx, ny, nz = table.shape[:3]
+    for at in range(0, size, WIDTH):
+        i, j, k = load(source, at), load(source, _STRIDE + at), load(source, 2 * _STRIDE + at)
+        store(cells, at, (_wrapped(i, nx) * ny + _wrapped(j, ny)) * nz + _wrapped(k, nz))
+    for at in range(0, size, WIDTH):
+        found = columns(
+            (
+                _two_cells(table, cells, at, gradient),
+                _two_cells(table, cells, at + 2, gradient),
+                _two_cells(table, cells, at + 4, gradient),
+                _two_cells(table, cells, at + 6, gradient),
+                _two_cells(table, cells, at + 8, gradient),
+                _two_cells(table, cells, at + 10, gradient),
+                _two_cells(table, cells, at + 12, gradient),
+                _two_cells(table, cells, at + 14, gradient),
+            )
+        )
+        for face in range(6):
+            store(faces, face * _STRIDE + at, found[face])
+
+
+@compiled
+def _find_exits(source: Array, size: int, faces: Array, exits: Array) -> None:
+    """Per axis, the time to the face ahead. The faces' velocities become the particle's and its slope."""
+    for axis in range(3):
+        for at in range(0, size, WIDTH):
+            low, high = load(faces, 2 * axis * _STRIDE + at), load(faces, (2 * axis + 1) * _STRIDE + at)
+            inside = load(source, (_INSIDE + axis) * _STRIDE + at)
+            velocity, slope = low * (1 - inside) + high * inside, high - low
+            gain = where(velocity > 0, high, low) / velocity
+            distance = where(velocity > 0, 1, 0) - inside
+            # ln(gain)/slope, in a form that holds when opposite faces are equal.
+            n, small, ratio = log_parts(gain)
+            time = where(n == 0, distance * ratio, n * LN2 + small * ratio) / where(n == 0, velocity, slope)
+            store(exits, axis * _STRIDE + at, where((gain > 1e-30) & (gain < 1e30), time, np.inf))
+            store(faces, 2 * axis * _STRIDE + at, velocity)
+            store(faces, (2 * axis + 1) * _STRIDE + at, slope)
+
+
+@compiled
+def _move(source: Array, size: int, faces: Array, exits: Array) -> None:
+    """To the first face, or to the end of the step."""
+    for at in range(0, size, WIDTH):
+        first = smaller(load(exits, at), smaller(load(exits, _STRIDE + at), load(exits, 2 * _STRIDE + at)))
+        left = load(source, _TIME * _STRIDE + at)
+        time = smaller(first, left)
+        store(source, _TIME * _STRIDE + at, left - time)
+        for axis in range(3):
+            velocity, slope = load(faces, 2 * axis * _STRIDE + at), load(faces, (2 * axis + 1) * _STRIDE + at)
+            inside = load(source, (_INSIDE + axis) * _STRIDE + at) + velocity * time * expm1_ratio(slope * time)
+            leaves, cell = load(exits, axis * _STRIDE + at) <= time, load(source, axis * _STRIDE + at)
+            store(source, axis * _STRIDE + at, where(leaves, cell + where(velocity > 0, 1, -1), cell))
+            store(source, (_INSIDE + axis) * _STRIDE + at, where(leaves, where(velocity > 0, 0, 1), clipped(inside, 0, 1)))
+
+
+@compiled
+def _sort(source: Array, size: int, particles: Array, done: int, queue: Array, least: float) -> tuple[int, int]:
+    """Finished particles go behind the first `done`, and the others into the queue. Either may be `source`."""
+    waiting = 0
+    for at in range(0, size, WIDTH):
+        present = lane_numbers() < size - at
+        goes_on = present & (load(source, _TIME * _STRIDE + at) > least)
+        for row in range(8):
+            values = load(source, row * _STRIDE + at)
+            store(particles, row * _STRIDE + done, packed(values, present ^ goes_on))
+            store(queue, row * _STRIDE + waiting, packed(values, goes_on))
+        done, waiting = done + count(present ^ goes_on), waiting + count(goes_on)
+    return done, waiting
+
+
+@compiled
+def advect(batch: Batch, table: Array, gradient: Any, duration: float) -> int:
+    """Carry the batch through one step, and return the number of faces that it crossed."""
+    size, particles, queue, cells, faces, exits = batch
+    particles[_TIME] = duration
+    source, done, crossings = particles, 0, 0
+    for passes in range(MAX_SEGMENTS + 1):
+        _look_up(table, gradient, source, size, cells, faces)
+        _find_exits(source, size, faces, exits)
+        _move(source, size, faces, exits)
+        done, size = _sort(source, size, particles, done, queue, 0.0 if passes < MAX_SEGMENTS else np.inf)
+        if size == 0:
+            break
+        source, crossings = queue, crossings + size
+    return crossings
+
+
+@inlined
+def _shift(particles: Array, axis: int, at: int, distance: Lanes) -> None:
+    inside = load(particles, (_INSIDE + axis) * _STRIDE + at) + distance
+    store(particles, axis * _STRIDE + at, load(particles, axis * _STRIDE + at) + floor(inside))
+    store(particles, (_INSIDE + axis) * _STRIDE + at, inside - floor(inside))
+
+
+@compiled
+def jump(batch: Batch, spreads: Any, key: Any, stream: tuple[int, int], step: int) -> None:
+    """Particle, step and the two numbers of the batch's `stream` each have a word of the counter."""
+    particles, zero = batch.particles, lane_numbers() & 0
+    for at in range(0, batch.size, WIDTH):
+        number = to_words(load(particles, _NUMBER * _STRIDE + at))
+        a, b, c, d = threefry((number, zero + step, zero + stream[0], zero + stream[1]), key)
+        x, y = gaussian_pair(a, b)
+        _shift(particles, 0, at, spreads[0] * x)
+        _shift(particles, 1, at, spreads[1] * y)
+        _shift(particles, 2, at, spreads[2] * gaussian_pair(c, d)[0])
