@@ -47,7 +47,9 @@ def _turn(direction: Array, z: Array, share: np.float32) -> None:
 
 
 @compiled_sums
-def _descend(heads: Array, residual: Array, direction: Array, outflow: Array, step: float, scale: float, source: Array) -> float:
+def _descend(
+    heads: Array, residual: Array, direction: Array, outflow: Array, step: float, scale: float, source: Array
+) -> float:
     """Take one step. The cycle's `source` is kept near 1, well within single precision's range."""
     square = 0.0
     for i in range(len(heads)):
@@ -108,7 +110,9 @@ class FlowSolver:
             slope, overlap = _products(z, residual, outflow)
             _turn(direction, z, np.float32(-overlap / curvature))
             curvature = np.float64(_apply(self.links, direction.reshape(shape), outflow.reshape(shape)))
-            square = _descend(heads, residual, direction, outflow, slope / curvature, np.sqrt(start / square), source)
+            square = _descend(
+                heads, residual, direction, outflow, slope / curvature, np.sqrt(start / square), source
+            )
         raise InputError(
             f"the flow solver did not converge: after {iteration + 1} iterations its residual is "
             f"{np.sqrt(square / start):.1e}, not {TOLERANCE:g}. Lower `log_variance`, or use more `cells`."

@@ -37,7 +37,13 @@ def packed(_: Any, lanes: Any, flags: Any) -> Any:
     """The flagged lanes moved to the front, with zeros behind them."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return call(builder, f"experimental.vector.compress.{FLOATS.suffix}", FLOATS.vector, *values, FLOATS.vector(None))
+        return call(
+            builder,
+            f"experimental.vector.compress.{FLOATS.suffix}",
+            FLOATS.vector,
+            *values,
+            FLOATS.vector(None),
+        )
 
     return FLOATS(lanes, flags), emit
 
@@ -48,7 +54,9 @@ def two_rows(_: Any, table: Any, first: Any, second: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         row = ir.VectorType(ir.FloatType(), ROW)
-        a, b = (builder.load(_address(context, builder, table, values[0], at, row), align=4) for at in values[1:])
+        a, b = (
+            builder.load(_address(context, builder, table, values[0], at, row), align=4) for at in values[1:]
+        )
         return shuffle(builder, a, b, list(range(WIDTH)))
 
     return FLOATS(table, types.intp, types.intp), emit
@@ -61,7 +69,11 @@ def columns(_: Any, pairs: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vectors = [builder.extract_value(values[0], i) for i in range(ROW)]
         for _ in range(3):
-            vectors = [shuffle(builder, *vectors[i : i + 2], list(range(odd, 2 * WIDTH, 2))) for odd in (0, 1) for i in range(0, ROW, 2)]
+            vectors = [
+                shuffle(builder, *vectors[i : i + 2], list(range(odd, 2 * WIDTH, 2)))
+                for odd in (0, 1)
+                for i in range(0, ROW, 2)
+            ]
         return context.make_tuple(builder, pairs, vectors)
 
     return pairs(pairs), emit

@@ -44,7 +44,9 @@ def spread(context: Any, builder: Any, value: Any, given: types.Type, kind: Lane
     """A number stands for itself in every lane."""
     if given == kind:
         return value
-    one = builder.insert_element(kind.vector(None), context.cast(builder, value, given, kind.scalar), INT32(0))
+    one = builder.insert_element(
+        kind.vector(None), context.cast(builder, value, given, kind.scalar), INT32(0)
+    )
     return shuffle(builder, one, one, [0] * WIDTH)
 
 
@@ -60,7 +62,11 @@ def _define(function: Any, emit: Callable[..., Any], result: LanesType | None = 
 
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = next(x for x in signature.args if isinstance(x, LanesType))
-        return emit(builder, kind, *(spread(context, builder, *pair, kind) for pair in zip(values, signature.args, strict=True)))
+        return emit(
+            builder,
+            kind,
+            *(spread(context, builder, *pair, kind) for pair in zip(values, signature.args, strict=True)),
+        )
 
     for pair in ((LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)):
         lower_builtin(function, *pair)(lowering)
@@ -76,12 +82,20 @@ def _arithmetic(name: str) -> Callable[..., Any]:
 
 
 def _comparison(sign: str) -> Callable[..., Any]:
-    return lambda builder, kind, a, b: (builder.fcmp_ordered if kind == FLOATS else builder.icmp_unsigned)(sign, a, b)
+    return lambda builder, kind, a, b: (builder.fcmp_ordered if kind == FLOATS else builder.icmp_unsigned)(
+        sign, a, b
+    )
 
 
 for _function, _name in {
     **{operator.add: "add", operator.sub: "sub", operator.mul: "mul", operator.truediv: "div"},
-    **{operator.and_: "and_", operator.or_: "or_", operator.xor: "xor", operator.lshift: "shl", operator.rshift: "lshr"},
+    **{
+        operator.and_: "and_",
+        operator.or_: "or_",
+        operator.xor: "xor",
+        operator.lshift: "shl",
+        operator.rshift: "lshr",
+    },
 }.items():
     _define(_function, _arithmetic(_name))
 for _function, _name in {operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.eq: "=="}.items():
@@ -119,6 +133,10 @@ def where(_: Any, flags: Any, a: Any, b: Any) -> Any:
     """Of floats."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.select(values[0], spread(context, builder, values[1], a, FLOATS), spread(context, builder, values[2], b, FLOATS))
+        return builder.select(
+            values[0],
+            spread(context, builder, values[1], a, FLOATS),
+            spread(context, builder, values[2], b, FLOATS),
+        )
 
     return FLOATS(flags, a, b), emit

@@ -28,7 +28,11 @@ def line_outflow(links: Array, heads: Array, i: int, j: int, out: Array) -> None
     for k in range(nz):
         h = np.float64(line[k])
         along = links[0, i, j, k] * (h - heads[west, j, k]) + links[0, east, j, k] * (h - heads[east, j, k])
-        out[k] = along + links[1, i, j, k] * (h - heads[i, south, k]) + links[1, i, north, k] * (h - heads[i, north, k])
+        out[k] = (
+            along
+            + links[1, i, j, k] * (h - heads[i, south, k])
+            + links[1, i, north, k] * (h - heads[i, north, k])
+        )
     for k in range(nz - 1):
         out[k] += vertical[k + 1] * (np.float64(line[k]) - line[k + 1])
     for k in range(nz - 1):
@@ -50,7 +54,9 @@ def factorise(links: Array) -> Array:
         for j in range(ny):
             north = around(j, ny)[1]
             for k in range(nz):
-                sideways[j, k] = links[0, i, j, k] + links[0, east, j, k] + links[1, i, j, k] + links[1, i, north, k]
+                sideways[j, k] = (
+                    links[0, i, j, k] + links[0, east, j, k] + links[1, i, j, k] + links[1, i, north, k]
+                )
             ground[j], border[j], last[j] = sideways[j, 0], links[2, i, j, 0], sideways[j, nz - 1]
         for k in range(nz - 1):
             for j in range(ny):
@@ -71,7 +77,9 @@ def factorise(links: Array) -> Array:
 
 
 @compiled_sums
-def _relax_slab(links: Array, factors: Array, source: Array, heads: Array, i: int, colour: int, fresh: bool, work: Array) -> None:
+def _relax_slab(
+    links: Array, factors: Array, source: Array, heads: Array, i: int, colour: int, fresh: bool, work: Array
+) -> None:
     """Solve the lines of one colour at one x. `fresh` takes their neighbours as zero."""
     _, nx, ny, nz = links.shape
     west, east = around(i, nx)
@@ -87,7 +95,9 @@ def _relax_slab(links: Array, factors: Array, source: Array, heads: Array, i: in
             else:
                 for k in range(nz):
                     along = links[0, i, j, k] * heads[west, j, k] + links[0, east, j, k] * heads[east, j, k]
-                    across = links[1, i, j, k] * heads[i, south, k] + links[1, i, north, k] * heads[i, north, k]
+                    across = (
+                        links[1, i, j, k] * heads[i, south, k] + links[1, i, north, k] * heads[i, north, k]
+                    )
                     work[m, k] = source[i, j, k] + along + across
         _eliminate(own, work, first, count)
         for m in range(count):

@@ -19,7 +19,14 @@ from plumekit.simulation.schedule import Schedule, plan_steps
 def _fill(table: Array, direction: int, x: Array, y: Array, z: Array, scales: Array) -> None:
     nx, ny, nz = x.shape
     for i, j, k in np.ndindex(nx, ny, nz):
-        faces = x[i, j, k], x[around(i, nx)[1], j, k], y[i, j, k], y[i, around(j, ny)[1], k], z[i, j, k], z[i, j, around(k, nz)[1]]
+        faces = (
+            x[i, j, k],
+            x[around(i, nx)[1], j, k],
+            y[i, j, k],
+            y[i, around(j, ny)[1], k],
+            z[i, j, k],
+            z[i, j, around(k, nz)[1]],
+        )
         for face in range(6):
             table[i, j, k, direction, face] = faces[face] * scales[face // 2]
 

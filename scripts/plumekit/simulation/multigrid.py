@@ -51,7 +51,11 @@ def _restrict(links: Array, source: Array, heads: Array, shifts: tuple[int, int]
                 continue
             for k in range(nz):
                 along = links[0, i, j, k] * heads[west, j, k] + links[0, east, j, k] * heads[east, j, k]
-                total[k] += along + links[1, i, j, k] * heads[i, south, k] + links[1, i, north, k] * heads[i, north, k]
+                total[k] += (
+                    along
+                    + links[1, i, j, k] * heads[i, south, k]
+                    + links[1, i, north, k] * heads[i, north, k]
+                )
 
 
 @compiled_sums
@@ -89,7 +93,9 @@ class Level:
         if np.isfinite(min(sizes)):
             level.shifts = (int(sizes[0] < 1.5 * min(sizes)), int(sizes[1] < 1.5 * min(sizes)))
             (x_widths, x_ratios), (y_widths, y_ratios) = map(_aggregate, widths, level.shifts)
-            level.coarser = cls.build(_coarse_links(links, level.shifts, x_ratios, y_ratios), (x_widths, y_widths))
+            level.coarser = cls.build(
+                _coarse_links(links, level.shifts, x_ratios, y_ratios), (x_widths, y_widths)
+            )
         return level
 
     def cycle(self) -> Array:

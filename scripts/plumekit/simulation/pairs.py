@@ -2,11 +2,10 @@
 
 Across one step, half the growth of a covariance is the covariance of displacement and velocity, plus the
 jumps' share. That share is known exactly, so it is added as the local dispersion and brings no noise.
-Sums are kept by block of starting cells; blocks are far enough apart to give standard errors.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,43 +14,66 @@ from plumekit.compiled import compiled, compiled_sums
 from plumekit.config.particles import ParticleParameters
 from plumekit.simulation.medium import Medium
 from plumekit.simulation.schedule import Schedule
+from plumekit.simulation.statistics import BINS, Sums
 from plumekit.simulation.tracker import BATCH, Batch, new_batch
 from plumekit.simulation.walk import in_order, walk
 
-BLOCK_SCALES = 4
-_MOST_BLOCKS = 12  # along an axis
-_PART = 16 * BATCH // 2  # pairs in one thread's piece of work
+_PART = 8 * BATCH  # pairs in one thread's piece of work
 
 
 @compiled_sums
-def _accumulate(ends: Array, starts: Array, duration: float, motion: Array, sums: Array) -> None:
-    """`sums` runs over (one particle, a pair's difference), (displacement, velocity), axis and (axis, 1)."""
-    half = len(starts) // 2
-    for i in range(half):
+def _accumulate(
+    ends: Array, starts: Array, bins: Array, duration: float, motion: Array, plain: Array, products: Array
+) -> None:
+    """A pair's second particle is in the batch's second half."""
+    pairs = len(starts)
+    for i in range(pairs):
         for axis in range(3):
             for twin in range(2):
-                before, after = ends[0, i + twin * half, axis], ends[1, i + twin * half, axis]
+                before, after = ends[0, i + twin * pairs, axis], ends[1, i + twin * pairs, axis]
                 motion[twin, 0, axis, i] = (before + after) / 2 - starts[i, axis]
                 motion[twin, 1, axis, i] = (after - before) / duration
+            for kind in range(2):
+                plain[bins[i], kind, axis] += motion[0, kind, axis, i] + motion[1, kind, axis, i]
     for kind, a, b in np.ndindex(2, 3, 3):
         first, second, one, other = motion[0, kind, a], motion[1, kind, a], motion[0, 0, b], motion[1, 0, b]
-        own = apart = total = 0.0
-        for i in range(half):
+        own = apart = 0.0
+        for i in range(pairs):
             own += first[i] * one[i] + second[i] * other[i]
             apart += (first[i] - second[i]) * (one[i] - other[i])
-            total += first[i] + second[i]
-        sums[0, kind, a, b] += own
-        sums[1, kind, a, b] += apart
-        sums[0, kind, a, 3] += total * (b == 0)
+        products[0, kind, a, b] += own
+        products[1, kind, a, b] += apart
 
 
 @compiled
-def _follow(batch: Batch, starts: Array, table: Array, schedule: Schedule, key: Any, stream: tuple[int, int], sums: Array) -> int:
-    ends, motion, crossings = np.empty((2, batch.size, 3)), np.empty((2, 2, 3, batch.size // 2)), 0
+def _follow(
+    batch: Batch,
+    starts: Array,
+    bins: Array,
+    table: Array,
+    schedule: Schedule,
+    key: Any,
+    stream: tuple[int, int],
+    sums: Sums,
+) -> int:
+    ends, motion, crossings = np.empty((2, batch.size, 3)), np.empty((2, 2, 3, len(starts))), 0
     for output, step in enumerate(schedule.outputs):
         crossings += walk(batch, table, schedule, key, stream, output, ends)
-        _accumulate(ends, starts, schedule.durations[step], motion, sums[output])
+        _accumulate(
+            ends, starts, bins, schedule.durations[step], motion, sums.plain[output], sums.products[output]
+        )
     return crossings
+
+
+class Part(NamedTuple):
+    """Some of the pairs of one block of cells."""
+
+    number: int
+    block: tuple[int, ...]
+    corner: Array
+    shape: Array
+    pairs_in_block: int
+    members: range
 
 
 @dataclass(frozen=True)
@@ -61,46 +83,43 @@ class Pairs:
     p: ParticleParameters
     medium: Medium
 
-    @property
-    def blocks(self) -> tuple[int, ...]:
-        """Along each axis; at least two, since one gives no error."""
-        p = self.p
-        fitting = np.array(p.domain) / p.integral_scales // BLOCK_SCALES
-        return (*map(int, np.minimum(np.clip(fitting, 2, _MOST_BLOCKS), p.cells or ())), 1)[:3]
-
-    def parts(self) -> list[tuple[tuple[int, ...], Array, Array, int, range]]:
-        """Each one's block, with its first cell, shape and number of pairs; and which of those pairs."""
-        cells, parts, passed = np.array(self.medium.table.shape[:3]), [], 0
-        for block in np.ndindex(self.blocks):
-            low, high = (cells * (np.array(block) + side) // self.blocks for side in (0, 1))
-            first, last = (self.p.pair_count * n // self.p.cell_count for n in (passed, passed + int(np.prod(high - low))))
-            passed, count = passed + int(np.prod(high - low)), last - first
-            parts += [(block, low, high - low, count, range(count)[at : at + _PART]) for at in range(0, count, _PART)]
+    def parts(self) -> list[Part]:
+        p, cells, passed = self.p, np.array(self.medium.table.shape[:3]), 0
+        parts: list[Part] = []
+        for block in np.ndindex(p.blocks):
+            low, high = (cells * (np.array(block) + side) // p.blocks for side in (0, 1))
+            before, passed = passed, passed + int(np.prod(high - low))
+            count = p.pair_count * passed // p.cell_count - p.pair_count * before // p.cell_count
+            for at in range(0, count, _PART):
+                parts.append(Part(len(parts), block, low, high - low, count, range(count)[at : at + _PART]))
         return parts
 
-    def starts(self, number: int, part: Any) -> Array:
+    def starts(self, part: Part) -> Array:
         """Cell centres, one at random from each run of cells that a pair stands for."""
-        _, low, shape, count, members = part
-        jitter = np.random.default_rng([*self.medium.key, number]).integers(np.prod(shape), size=len(members))
-        picks = (np.arange(members.start, members.stop) * np.prod(shape) + jitter) // count
-        return np.column_stack(np.unravel_index(picks, shape)) + low + 0.5
+        cells, members = np.prod(part.shape), np.arange(part.members.start, part.members.stop)
+        jitter = np.random.default_rng([*self.medium.key, part.number]).integers(cells, size=len(members))
+        # A batch that is long in the direction of flow meets the same cells again while they are in cache.
+        j, i, k = np.unravel_index((members * cells + jitter) // part.pairs_in_block, part.shape[[1, 0, 2]])
+        return np.column_stack([i, j, k]) + part.corner + 0.5
 
-    def follow(self, number: int, part: Any) -> tuple[Array, int]:
+    def _zeros(self, *blocks: int) -> Sums:
+        times = len(self.p.times)
+        shapes = (BINS**3,), (times, BINS**3, 2, 3), (times, 2, 2, 3, 3)
+        return Sums(*(np.zeros((*blocks, *shape)) for shape in shapes))
+
+    def follow(self, part: Part) -> tuple[Sums, int]:
         """One part's sums, in cells, and the number of faces crossed."""
-        medium, centres = self.medium, self.starts(number, part)
-        sums, crossings = np.zeros((len(self.p.times), 2, 2, 3, 4)), 0
-        for index, some in enumerate(np.array_split(centres, -(-2 * len(centres) // BATCH))):
-            starts = np.concatenate([some, some])
-            crossings += _follow(new_batch(starts), starts, medium.table, medium.schedule, medium.key, (number, index), sums)
+        medium, centres, sums, crossings = self.medium, self.starts(part), self._zeros(), 0
+        for index, starts in enumerate(np.array_split(centres, -(-2 * len(centres) // BATCH))):
+            bins = ((starts - part.corner) * BINS // part.shape).astype(int) @ [BINS**2, BINS, 1]
+            sums.counts[:] += 2 * np.bincount(bins, minlength=BINS**3)
+            batch, stream = new_batch(np.concatenate([starts, starts])), (part.number, index)
+            crossings += _follow(batch, starts, bins, medium.table, medium.schedule, medium.key, stream, sums)
         return sums, crossings
 
-    def sums(self, threads: int) -> tuple[Array, Array]:
-        """By block: the number of particles, and their sums in metres."""
-        parts, counts = self.parts(), np.zeros(self.blocks)
-        totals = np.zeros((*self.blocks, len(self.p.times), 2, 2, 3, 4))
-        results = in_order(lambda number: self.follow(number, parts[number]), range(len(parts)), threads)
-        for (block, *_, members), (sums, _) in zip(parts, results, strict=True):
-            counts[block] += 2 * len(members)
-            totals[block] += sums
-        totals *= np.outer(self.medium.sizes, [*self.medium.sizes, 1])
-        return counts, totals
+    def sums(self, threads: int) -> Sums:
+        parts, totals, sizes = self.parts(), self._zeros(*self.p.blocks), self.medium.sizes
+        for part, (sums, _) in zip(parts, in_order(self.follow, parts, threads), strict=True):
+            for total, some, unit in zip(totals, sums, (1, sizes, np.outer(sizes, sizes)), strict=True):
+                total[part.block] += some * unit
+        return totals

@@ -11,14 +11,23 @@ import numpy as np
 
 from plumekit.arrays import Array
 from plumekit.compiled import compiled, inlined
-from plumekit.simulation.lane_math import LN2, clipped, expm1_ratio, gaussian_pair, log_parts, smaller, threefry
+from plumekit.simulation.lane_math import (
+    LN2,
+    clipped,
+    expm1_ratio,
+    gaussian_pair,
+    log_parts,
+    smaller,
+    threefry,
+)
 from plumekit.simulation.lane_memory import ROW, columns, load, packed, prefetch, store, two_rows
-from plumekit.simulation.lanes import WIDTH, Lanes, count, floor, lane_numbers, to_words, where
+from plumekit.simulation.lanes import WIDTH, Lanes, bits_of, count, floor, lane_numbers, to_words, where
 
 BATCH = 2048
 MAX_SEGMENTS = 100_000  # in one step; only a particle that rounding has trapped on an edge needs more
-_STRIDE = BATCH + 3 * WIDTH  # room for whole lanes, and rows that do not share cache sets
-_INSIDE, _NUMBER, _TIME = 3, 6, 7
+_CHUNK = 128  # particles whose intermediate results stay in the fastest cache
+_STRIDE = BATCH + _CHUNK + WIDTH  # room to read ahead, and rows that do not share cache sets
+_INSIDE, _NUMBER, _TIME, _EXIT = 3, 6, 7, 6
 
 
 class Batch(NamedTuple):
@@ -26,8 +35,7 @@ class Batch(NamedTuple):
     particles: Array
     queue: Array  # those with time left
     cells: Array  # where each one's cell is in the table
-    faces: Array  # and that cell's six face velocities
-    exits: Array  # and the time to a face, by axis
+    work: Array  # for one chunk: six face velocities, then the time to a face on each axis
 
 
 def _aligned(rows: int) -> Array:
@@ -41,7 +49,7 @@ def new_batch(starts: Array) -> Batch:
     size, particles = len(starts), _aligned(8)
     particles[:_INSIDE, :size], particles[_INSIDE:_NUMBER, :size] = np.divmod(starts.T, 1)
     particles[_NUMBER, :size] = np.arange(size)
-    return Batch(size, particles, _aligned(8), _aligned(1)[0].view(np.uint32), _aligned(6), _aligned(3))
+    return Batch(size, particles, _aligned(8), _aligned(1)[0].view(np.uint32), _aligned(1)[0])
 
 
 @compiled
@@ -61,20 +69,23 @@ def _wrapped(cell: Lanes, cells: int) -> Lanes:
 
 @inlined
 def _two_cells(table: Array, cells: Array, at: int, gradient: Any) -> Lanes:
-    size = ROW * table.shape[3]
-    first, second = cells[np.uint64(at)] * size, cells[np.uint64(at + 1)] * size
-    along = gradient[0] * two_rows(table, first, second)
-    return along + gradient[1] * two_rows(table, first + size - ROW, second + size - ROW)
+    first, second = ROW * cells[np.uint64(at)], ROW * cells[np.uint64(at + 1)]
+    along, other = gradient[0] * two_rows(table, first, second), ROW * (table.shape[3] - 1)
+    return along + gradient[1] * two_rows(table, first + other, second + other)
 
 
-@compiled
-def _look_up(table: Array, gradient: Any, source: Array, size: int, cells: Array, faces: Array) -> None:
-    nx, ny, nz = table.shape[:3]
+@inlined
+def _find_cells(table: Array, source: Array, size: int, cells: Array) -> None:
+    nx, ny, nz, directions, _ = table.shape
     for at in range(0, size, WIDTH):
         i, j, k = load(source, at), load(source, _STRIDE + at), load(source, 2 * _STRIDE + at)
-        store(cells, at, (_wrapped(i, nx) * ny + _wrapped(j, ny)) * nz + _wrapped(k, nz))
-    for at in range(0, size, WIDTH):
-        found = columns(
+        store(cells, at, ((_wrapped(i, nx) * ny + _wrapped(j, ny)) * nz + _wrapped(k, nz)) * directions)
+
+
+@inlined
+def _look_up(table: Array, gradient: Any, cells: Array, start: int, stop: int, work: Array) -> None:
+    for at in range(start, stop, WIDTH):
+        faces = columns(
             (
                 _two_cells(table, cells, at, gradient),
                 _two_cells(table, cells, at + 2, gradient),
@@ -87,15 +98,18 @@ def _look_up(table: Array, gradient: Any, source: Array, size: int, cells: Array
             )
         )
         for face in range(6):
-            store(faces, face * _STRIDE + at, found[face])
+            store(work, face * _CHUNK + at - start, faces[face])
 
 
-@compiled
-def _find_exits(source: Array, size: int, faces: Array, exits: Array) -> None:
+@inlined
+def _find_exits(source: Array, start: int, stop: int, work: Array, table: Array, cells: Array) -> None:
     """Per axis, the time to the face ahead. The faces' velocities become the particle's and its slope."""
-    for axis in range(3):
-        for at in range(0, size, WIDTH):
-            low, high = load(faces, 2 * axis * _STRIDE + at), load(faces, (2 * axis + 1) * _STRIDE + at)
+    for at in range(start, stop, WIDTH):
+        for ahead in range(WIDTH):  # the next chunk's cells arrive while this one computes
+            prefetch(table, ROW * cells[np.uint64(at + _CHUNK + ahead)])
+        for axis in range(3):
+            own = 2 * axis * _CHUNK + at - start
+            low, high = load(work, own), load(work, own + _CHUNK)
             inside = load(source, (_INSIDE + axis) * _STRIDE + at)
             velocity, slope = low * (1 - inside) + high * inside, high - low
             gain = where(velocity > 0, high, low) / velocity
@@ -103,56 +117,80 @@ def _find_exits(source: Array, size: int, faces: Array, exits: Array) -> None:
             # ln(gain)/slope, in a form that holds when opposite faces are equal.
             n, small, ratio = log_parts(gain)
             time = where(n == 0, distance * ratio, n * LN2 + small * ratio) / where(n == 0, velocity, slope)
-            store(exits, axis * _STRIDE + at, where((gain > 1e-30) & (gain < 1e30), time, np.inf))
-            store(faces, 2 * axis * _STRIDE + at, velocity)
-            store(faces, (2 * axis + 1) * _STRIDE + at, slope)
+            store(
+                work,
+                (_EXIT + axis) * _CHUNK + at - start,
+                where((gain > 1e-30) & (gain < 1e30), time, np.inf),
+            )
+            store(work, own, velocity)
+            store(work, own + _CHUNK, slope)
 
 
-@compiled
-def _move(source: Array, size: int, faces: Array, exits: Array) -> None:
+@inlined
+def _move(source: Array, start: int, stop: int, work: Array) -> None:
     """To the first face, or to the end of the step."""
-    for at in range(0, size, WIDTH):
-        first = smaller(load(exits, at), smaller(load(exits, _STRIDE + at), load(exits, 2 * _STRIDE + at)))
-        left = load(source, _TIME * _STRIDE + at)
-        time = smaller(first, left)
+    for at in range(start, stop, WIDTH):
+        own = _EXIT * _CHUNK + at - start
+        exits, left = (
+            (load(work, own), load(work, own + _CHUNK), load(work, own + 2 * _CHUNK)),
+            load(source, _TIME * _STRIDE + at),
+        )
+        time = smaller(smaller(exits[0], exits[1]), smaller(exits[2], left))
         store(source, _TIME * _STRIDE + at, left - time)
         for axis in range(3):
-            velocity, slope = load(faces, 2 * axis * _STRIDE + at), load(faces, (2 * axis + 1) * _STRIDE + at)
-            inside = load(source, (_INSIDE + axis) * _STRIDE + at) + velocity * time * expm1_ratio(slope * time)
-            leaves, cell = load(exits, axis * _STRIDE + at) <= time, load(source, axis * _STRIDE + at)
+            own = 2 * axis * _CHUNK + at - start
+            velocity, slope = load(work, own), load(work, own + _CHUNK)
+            inside = load(source, (_INSIDE + axis) * _STRIDE + at) + velocity * time * expm1_ratio(
+                slope * time
+            )
+            leaves, cell = exits[axis] <= time, load(source, axis * _STRIDE + at)
             store(source, axis * _STRIDE + at, where(leaves, cell + where(velocity > 0, 1, -1), cell))
-            store(source, (_INSIDE + axis) * _STRIDE + at, where(leaves, where(velocity > 0, 0, 1), clipped(inside, 0, 1)))
+            store(
+                source,
+                (_INSIDE + axis) * _STRIDE + at,
+                where(leaves, where(velocity > 0, 0, 1), clipped(inside, 0, 1)),
+            )
 
 
 @compiled
-def _sort(source: Array, size: int, particles: Array, done: int, queue: Array, least: float) -> tuple[int, int]:
+def _one_pass(
+    batch: Batch, table: Array, gradient: Any, source: Array, size: int, done: int, least: float
+) -> tuple[int, int]:
     """Finished particles go behind the first `done`, and the others into the queue. Either may be `source`."""
+    _, particles, queue, cells, work = batch
+    _find_cells(table, source, size, cells)
+    for at in range(min(size, _CHUNK)):
+        prefetch(table, ROW * cells[at])
     waiting = 0
-    for at in range(0, size, WIDTH):
-        present = lane_numbers() < size - at
-        goes_on = present & (load(source, _TIME * _STRIDE + at) > least)
-        for row in range(8):
-            values = load(source, row * _STRIDE + at)
-            store(particles, row * _STRIDE + done, packed(values, present ^ goes_on))
-            store(queue, row * _STRIDE + waiting, packed(values, goes_on))
-        done, waiting = done + count(present ^ goes_on), waiting + count(goes_on)
+    for start in range(0, size, _CHUNK):
+        stop = min(start + _CHUNK, size)
+        _look_up(table, gradient, cells, start, stop, work)
+        _find_exits(source, start, stop, work, table, cells)
+        _move(source, start, stop, work)
+        for at in range(start, stop, WIDTH):
+            present = lane_numbers() < size - at
+            goes_on = present & (load(source, _TIME * _STRIDE + at) > least)
+            for row in range(8):
+                values = load(source, row * _STRIDE + at)
+                if row != _TIME:
+                    store(particles, row * _STRIDE + done, packed(values, present ^ goes_on))
+                store(queue, row * _STRIDE + waiting, packed(values, goes_on))
+            done, waiting = done + count(present ^ goes_on), waiting + count(goes_on)
     return done, waiting
 
 
 @compiled
 def advect(batch: Batch, table: Array, gradient: Any, duration: float) -> int:
     """Carry the batch through one step, and return the number of faces that it crossed."""
-    size, particles, queue, cells, faces, exits = batch
-    particles[_TIME] = duration
-    source, done, crossings = particles, 0, 0
+    source, size, done, crossings = batch.particles, batch.size, np.int64(0), 0
+    source[_TIME] = duration
     for passes in range(MAX_SEGMENTS + 1):
-        _look_up(table, gradient, source, size, cells, faces)
-        _find_exits(source, size, faces, exits)
-        _move(source, size, faces, exits)
-        done, size = _sort(source, size, particles, done, queue, 0.0 if passes < MAX_SEGMENTS else np.inf)
+        done, size = _one_pass(
+            batch, table, gradient, source, size, done, 0.0 if passes < MAX_SEGMENTS else np.inf
+        )
         if size == 0:
             break
-        source, crossings = queue, crossings + size
+        source, crossings = batch.queue, crossings + size
     return crossings
 
 
@@ -166,11 +204,15 @@ def _shift(particles: Array, axis: int, at: int, distance: Lanes) -> None:
 @compiled
 def jump(batch: Batch, spreads: Any, key: Any, stream: tuple[int, int], step: int) -> None:
     """Particle, step and the two numbers of the batch's `stream` each have a word of the counter."""
-    particles, zero = batch.particles, lane_numbers() & 0
+    particles, words, zero = batch.particles, batch.queue, lane_numbers() & 0
     for at in range(0, batch.size, WIDTH):
         number = to_words(load(particles, _NUMBER * _STRIDE + at))
-        a, b, c, d = threefry((number, zero + step, zero + stream[0], zero + stream[1]), key)
-        x, y = gaussian_pair(a, b)
+        drawn = threefry((number, zero + step, zero + stream[0], zero + stream[1]), key)
+        for row in range(4):
+            store(words, row * _STRIDE + at, drawn[row])
+    for at in range(0, batch.size, WIDTH):
+        x, y = gaussian_pair(bits_of(load(words, at)), bits_of(load(words, _STRIDE + at)))
+        z, _ = gaussian_pair(bits_of(load(words, 2 * _STRIDE + at)), bits_of(load(words, 3 * _STRIDE + at)))
         _shift(particles, 0, at, spreads[0] * x)
         _shift(particles, 1, at, spreads[1] * y)
-        _shift(particles, 2, at, spreads[2] * gaussian_pair(c, d)[0])
+        _shift(particles, 2, at, spreads[2] * z)

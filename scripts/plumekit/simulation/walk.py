@@ -18,7 +18,15 @@ Result = TypeVar("Result")
 
 
 @compiled
-def walk(batch: Batch, table: Array, schedule: Schedule, key: Any, stream: tuple[int, int], output: int, ends: Array) -> int:
+def walk(
+    batch: Batch,
+    table: Array,
+    schedule: Schedule,
+    key: Any,
+    stream: tuple[int, int],
+    output: int,
+    ends: Array,
+) -> int:
     """Go on to the end of an output's step, and return the number of faces crossed.
 
     `ends` receives the positions before and after that step's advection.
@@ -35,12 +43,14 @@ def walk(batch: Batch, table: Array, schedule: Schedule, key: Any, stream: tuple
     return crossings
 
 
-def in_order(work: Callable[[int], Result], numbers: Sequence[int], threads: int) -> Iterator[Result]:
+def in_order(work: Callable[[Any], Result], parts: Sequence[Any], threads: int) -> Iterator[Result]:
     """The results in the order given, whichever thread finishes first. A long run shows its progress."""
     interval = 0.5 if sys.stderr.isatty() else 30
     pool = ThreadPoolExecutor(threads)
     try:
-        yield from tqdm(pool.map(work, numbers), "Particles", len(numbers), unit="part", delay=15, mininterval=interval)
+        yield from tqdm(
+            pool.map(work, parts), "Particles", len(parts), unit="part", delay=15, mininterval=interval
+        )
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from plumekit.config.model import ModelParameters
+from plumekit.config.particles import ParticleParameters
 from plumekit.config.sorption import SorptionParameters
 from plumekit.config.spectral import SpectralParameters
 
@@ -14,6 +15,7 @@ class Model:
     parameters: type[ModelParameters]
     module: str
     headline: tuple[str, ...]
+    has_parts: bool = False  # a point is several jobs, which the module's `combine` joins
 
 
 _TENSORS = ("macro_11", "effective_11", "macro_22", "effective_22")
@@ -22,4 +24,5 @@ MODELS: dict[str, Model] = {
         SorptionParameters, "plumekit.sorption.model", ("mean", "variance", "velocity", "dispersion")
     ),
     "spectral": Model(SpectralParameters, "plumekit.theory.spectral", _TENSORS),
+    "particles": Model(ParticleParameters, "plumekit.simulation.particles", _TENSORS, has_parts=True),
 }

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Any
 
 from plumekit.curves import Curves
 from plumekit.errors import InputError, shown
@@ -11,7 +10,7 @@ from plumekit.sweeps.plan import Plan, Task
 from plumekit.sweeps.registry import MODELS
 
 
-def run_task(task: Task, resources: Resources) -> Any:
+def run_task(task: Task, resources: Resources) -> Curves:
     module = import_module(MODELS[task.model].module)
     try:
         resources.check_memory(task.parameters.cost().megabytes)
@@ -22,10 +21,10 @@ def run_task(task: Task, resources: Resources) -> Any:
         raise InputError(f"the {task.model} model failed: {error} (Its parameters: {point}.)") from None
 
 
-def point_curves(plan: Plan, results: Mapping[str, Any]) -> list[Curves]:
+def point_curves(plan: Plan, results: Mapping[str, Curves]) -> list[Curves]:
     """A model whose points have several parts joins them in its `combine`."""
     parts = [[results[task.key] for task in point.tasks] for point in plan.points]
-    if isinstance(parts[0][0], Curves):
-        return [first for first, *_ in parts]
+    if not MODELS[plan.study.model].has_parts:
+        return [only for (only,) in parts]
     combine = import_module(MODELS[plan.study.model].module).combine
     return [combine(point.parameters, its) for point, its in zip(plan.points, parts, strict=True)]
