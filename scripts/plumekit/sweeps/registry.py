@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from plumekit.config.cumulant import CumulantParameters
 from plumekit.config.model import ModelParameters
 from plumekit.config.particles import ParticleParameters
 from plumekit.config.sorption import SorptionParameters
@@ -25,4 +26,7 @@ MODELS: dict[str, Model] = {
     ),
     "spectral": Model(SpectralParameters, "plumekit.theory.spectral", _TENSORS),
     "particles": Model(ParticleParameters, "plumekit.simulation.particles", _TENSORS, has_parts=True),
+    "cumulant": Model(
+        CumulantParameters, "plumekit.cumulant.model", ("velocity_1", "decay_rate", "macro_11", "macro_22")
+    ),
 }

@@ -1,1 +1,1 @@
-"""First-order theories of spreading: Cirpka & Attinger (2003), and the cumulant expansion."""
+"""First-order theory of spreading under steady and transient flow: Cirpka & Attinger (2003)."""
