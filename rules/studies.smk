@@ -50,3 +50,24 @@ rule study_curves:
         code=lambda w: layout.study_code(w.study, "job_gather"),
     script:
         "../scripts/job_gather.py"
+
+
+rule virtual_files:
+    """Write a virtual test's samples, for a site to read, and its true moments."""
+    input:
+        lambda w: layout.study_parts(w.study)[0],
+    output:
+        [STUDY + name for name in VIRTUAL_FILES],
+    log:
+        "logs/studies/{study}/files.log",
+    wildcard_constraints:
+        study=one_of(layout.virtual_studies),
+    conda:
+        "../envs/studies.yaml"
+    resources:
+        mem_mb=1500,
+        runtime=minutes(20),
+    params:
+        code=code_hash("job_virtual_files"),
+    script:
+        "../scripts/job_virtual_files.py"

@@ -8,8 +8,8 @@ __version__ = "0.1.0"
 # Imported on first use, so that a job loads only the packages of its own stage.
 _HOMES = {
     "InputError": "errors",
-    "analyse_site": "api",
-    "run_study": "api",
+    "analyse_site": "site_chain",
+    "run_study": "study_chain",
     "reduced_parameters": "sorption.physical",
     "diffusion_rate": "sorption.physical",
     "lens_rate": "sorption.physical",

@@ -27,6 +27,7 @@ class Curves:
     units: dict[str, str] = field(default_factory=dict)
     fields: dict[str, Field] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    tables: list[Any] = field(default_factory=list)  # for files of their own
 
     def add(self, method: str, quantity: str, unit: str, values: Any, errors: Array | None = None) -> None:
         self.values[method, quantity] = np.broadcast_to(np.asarray(values, float), self.times.shape)

@@ -1,11 +1,12 @@
-"""The figures of Freyberg (1986): 4 to 12 from its Table 3, and synthetic analogues of 1 to 3."""
+"""The figures of Freyberg (1986): 4 to 12 from its Table 3, synthetic analogues of 1 to 3, and two on network design."""
 
 from dataclasses import replace
 
 from matplotlib.figure import Figure
 
+from plumekit.figures import virtual
 from plumekit.figures.site import SiteFigures, finished
-from plumekit.figures.style import GREEN
+from plumekit.figures.style import GREEN, stamp_synthetic
 from plumekit.papers.freyberg1986 import INJECTED, LOG_VARIANCE, SCALE, UNTIL, published_curves
 from plumekit.papers.sources import Sources
 
@@ -26,4 +27,14 @@ def figures(sources: Sources) -> dict[int, Figure]:
         *(draw.recovery(), draw.trajectory(), draw.sinking(), draw.displacement(), draw.principal_axis()),
         *(draw.covariances(), draw.dispersivities(), _calibration(draw)),
     ]
-    return {number: finished(figure) for number, figure in enumerate(drawn, 4)}
+    samples, grid = sources.survey("synthetic_virtual")
+    network = sources.study("virtual_network")
+    synthetic = {
+        1: virtual.first_profiles(samples),
+        2: virtual.profile_history(samples),
+        3: virtual.last_round(samples, grid),
+        13: virtual.network_design(network),
+        14: virtual.calibration_recovery(network),
+    }
+    stamped = {number: stamp_synthetic(figure) for number, figure in synthetic.items()}
+    return {number: finished(figure) for number, figure in enumerate(drawn, 4)} | stamped

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from plumekit.config.site import Site
-from plumekit.files.results import tracer_names
 from plumekit.files.records import Records
+from plumekit.files.results import tracer_names
 from plumekit.files.table import Table, check_mapping, read_table
 
 _COVARIANCES = ("cov_xx", "cov_yy", "cov_xy", "cov_ll", "cov_tt", "cov_lt")

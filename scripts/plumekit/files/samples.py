@@ -7,8 +7,8 @@ from plumekit.config.site import Site
 from plumekit.errors import InputError, shown
 from plumekit.files import positions, results
 from plumekit.files.headers import name_key
-from plumekit.files.table import Table, check_mapping, read_table
 from plumekit.files.records import Records
+from plumekit.files.table import Table, check_mapping, read_table
 
 _COLUMNS = (*positions.COLUMNS, *results.COLUMNS, "date", "round")
 _SAME_PLACE = 0.05  # m

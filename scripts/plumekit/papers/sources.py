@@ -1,7 +1,9 @@
 """The stored results that a paper's figures and claims are drawn from."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -30,3 +32,8 @@ def curve(
     study: xr.Dataset, method: str, quantity: str, variable: str = "value", **swept: object
 ) -> xr.DataArray:
     return study[variable].sel({"method": method, "quantity": quantity} | swept)
+
+
+def parameters(study: xr.Dataset) -> dict[str, Any]:
+    """Those that are not swept."""
+    return json.loads(study.attrs["parameters"])["parameters"]

@@ -23,6 +23,7 @@ _DERIVED = [
 ]
 _COLUMNS = ["tracer", "date", "time", *QUANTITIES, *_INTERVALS, *_DERIVED]
 _NONDETECT_SHARE = 0.05
+_FEW_SAMPLERS = 8
 
 
 def _arranged(moments: pd.DataFrame) -> pd.DataFrame:
@@ -34,6 +35,9 @@ def _round_notes(moments: pd.DataFrame) -> list[str]:
     flags = {
         "reaches the outer samplers, so its mass and spread are too small": ~moments["enclosed_sideways"],
         "reaches a top or bottom port, so its mass may be too small": ~moments["enclosed_vertically"],
+        f"rests on fewer than {_FEW_SAMPLERS} samplers, so even its intervals may be too narrow": (
+            moments["effective_samplers"] < _FEW_SAMPLERS
+        ),
         "has no mass above background, and so no centre or spread": moments["mass"] <= 0,
         f"could hide over {_NONDETECT_SHARE:.0%} of its mass in non-detects (see mass_nondetect)": (
             moments["mass_nondetect"] > _NONDETECT_SHARE * moments["mass"].clip(lower=0)

@@ -97,8 +97,8 @@ def _why_unusable(survey: pd.DataFrame, source: str) -> str:
 
 def _averaged(lines: pd.DataFrame) -> pd.DataFrame:
     means = dict.fromkeys(["concentration", "excess", "error", "limit", "screen", "time"], "mean")
-    ports = lines.groupby(_PORT, dropna=False)
-    samples = ports.agg(means | {"sampler": "min", "date": "min", "nondetect": "all"})
+    ports = lines.sort_values("sampler", kind="stable").groupby(_PORT, dropna=False)
+    samples = ports.agg(means | {"sampler": "first", "date": "min", "nondetect": "all"})
     samples = samples.assign(replicates=ports.size(), unit="mg/L").reset_index()
     samples["error"] /= np.sqrt(samples["replicates"])
     return samples[_COLUMNS]

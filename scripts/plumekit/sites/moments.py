@@ -55,6 +55,7 @@ def _round_moments(
     return row | {
         "mass_nondetect": to_mass * plume["nondetect_integral"],
         "samplers": int(plume["samplers"]),
+        "effective_samplers": freedom,
         "enclosed_sideways": not plume["open_sideways"],
         "enclosed_vertically": not plume["open_vertically"],
     }

@@ -8,6 +8,7 @@ from plumekit.errors import InputError, shown
 
 SAMPLER = ["tracer", "round", "x", "y"]
 _EDGE_SHARE = 0.1  # of the round's peak: above it, an end port leaves the plume open
+_RIPPLES = (0.45, 0.5)  # turns from one port to the next
 
 
 def _port_lengths(samples: pd.DataFrame, site: Site, above: pd.Series, below: pd.Series) -> pd.Series:
@@ -26,6 +27,19 @@ def _port_lengths(samples: pd.DataFrame, site: Site, above: pd.Series, below: pd
     return lengths
 
 
+def _ripples(amount: pd.Series, height: pd.Series, spacing: pd.Series) -> dict[str, pd.Series]:
+    """The profile's shortest visible waves, scaled so that their squares add up to the trapezoid rule's error.
+
+    That holds for steps and for random walks. Phases follow elevation, so a layer that all samplers share adds up.
+    """
+    waves = {}
+    for index, turns in enumerate(_RIPPLES):
+        wave = amount * np.sin(np.pi * turns) / np.sqrt(3 * len(_RIPPLES))
+        phase = (2 * np.pi * turns * height / spacing.where(spacing > 0)).fillna(0)
+        waves |= {f"ripple_cos_{index}": wave * np.cos(phase), f"ripple_sin_{index}": wave * np.sin(phase)}
+    return waves | {f"z_{name}": wave * height for name, wave in waves.items()}
+
+
 def depth_integrals(samples: pd.DataFrame, site: Site) -> pd.DataFrame:
     """For each tracer, round and sampler: ∫C dz in g/m², ∫C (z − z₀) dz, and their error variances.
 
@@ -41,8 +55,9 @@ def depth_integrals(samples: pd.DataFrame, site: Site) -> pd.DataFrame:
     weight = amount.clip(lower=0) + 1e-300
     level = (weight * samples["z"]).groupby(rounds).transform("sum") / weight.groupby(rounds).transform("sum")
     height = (samples["z"] - level).fillna(0)
-    # Odd ports less even ports: how much the integral depends on where the ports happen to be.
-    alternating = (2 * amount * (-1.0) ** ports.cumcount()).where(ports["z"].transform("size") > 2, 0.0)
+    ripples = _ripples(
+        amount.where(ports["z"].transform("size") > 2, 0.0), height, below.groupby(rounds).transform("median")
+    )
     is_end = above.isna() != below.isna()
     backgrounds = samples["tracer"].map(
         {name: site.tracer(name).background for name in set(samples["tracer"])}
@@ -52,8 +67,7 @@ def depth_integrals(samples: pd.DataFrame, site: Site) -> pd.DataFrame:
         z_integral=amount * height,
         noise=(length * samples["error"]) ** 2,
         z_noise=(length * samples["error"] * height) ** 2,
-        alternating=alternating,
-        z_alternating=alternating * height,
+        **ripples,
         hidden=(length * (samples["limit"] - backgrounds).clip(lower=0))
         .where(samples["nondetect"])
         .fillna(0),
@@ -61,9 +75,6 @@ def depth_integrals(samples: pd.DataFrame, site: Site) -> pd.DataFrame:
         & (samples["excess"] > _EDGE_SHARE * samples["excess"].groupby(rounds).transform("max")),
     )
     sums = parts.groupby(SAMPLER).sum()
-    # For a profile as rough as a random walk, the trapezoid rule's error has 1/12 of this variance.
-    sums["noise"] += np.square(sums.pop("alternating")) / 12
-    sums["z_noise"] += np.square(sums.pop("z_alternating")) / 12
     firsts = (
         samples.assign(level=level.where(samples["z"].notna())).groupby(SAMPLER)[["time", "level"]].first()
     )

@@ -19,6 +19,7 @@ _NODES_PER_SPACING = 4
 _MAX_NODES_PER_AXIS = 400
 _SMOOTHING = 0.7  # of the envelope, in sampler spacings
 _SHORTEST_RANGE = 0.5  # in sampler spacings
+_LEAST_SHARE = 0.2  # of the plume's variance that the envelope keeps before it is smoothed
 _PLUME_EDGE = 0.03  # of the envelope's peak
 
 
@@ -55,6 +56,13 @@ class _Raster:
         return np.tensordot(weights, smoothed[:, : self.shape[0], : self.shape[1]], axes=([1, 2], [1, 2]))
 
 
+def _drawn_in(nodes: Array, plume: Moments, smoothing: float) -> Array:
+    """Towards the centre, so that smoothing gives the envelope the plume's own spread and no more."""
+    variances, axes = np.linalg.eigh(plume.covariance)
+    shrinking = np.sqrt(np.maximum(1 - smoothing**2 / variances, _LEAST_SHARE))
+    return plume.centre + (nodes - plume.centre) @ (axes * shrinking) @ axes.T
+
+
 def moment_errors(
     network: Network, samplers: pd.DataFrame, plume: Moments, weights: Array, nodes: Array, amounts: Array
 ) -> tuple[Array, float, float]:
@@ -63,9 +71,10 @@ def moment_errors(
     `weights` are the samplers' in each moment, and `amounts` the mapped plume's share at each of `nodes`.
     """
     points, values, noise = network.points, samplers["integral"].to_numpy(), samplers["noise"].to_numpy()
+    ripples, z_ripples = (samplers.filter(regex=f"^{name}").to_numpy() for name in ("ripple", "z_ripple"))
     spacing = network.spacing_near(values)
     raster = _Raster(points, spacing)
-    mapped = raster.spread(nodes, amounts) / raster.step**2
+    mapped = raster.spread(_drawn_in(nodes, plume, _SMOOTHING * spacing), amounts) / raster.step**2
     envelope = np.abs(gaussian_filter(mapped, _SMOOTHING * spacing / raster.step, mode="constant"))
     local = map_coordinates(envelope, raster.indices(points), order=1)
 
@@ -80,10 +89,14 @@ def moment_errors(
     bias = missed.sum(axis=(1, 2))
     scatter = noise + model.variance * model.nugget * local**2
     errors = raster.covariance_of_sums(missed, model) + np.outer(bias, bias) + (weights.T * scatter) @ weights
+    # The nugget holds the port error that differs between samplers; this is the part that they share.
+    together, apart = weights.T @ ripples, np.sum((weights[:, :1] * ripples) ** 2)
+    errors += together @ together.T * max(0, 1 - apart / (together[0] @ together[0] + 1e-300))
 
     shares = np.abs(weights[:, 0]) * local
     relative = errors[0, 0] / np.sum(shares**2)  # the error of one sampler's share, as the mass shows it
     z_variance = (
         weights[:, 0] ** 2 @ (samplers["z_noise"] + relative * samplers["z_integral"] ** 2).to_numpy()
     )
+    z_variance += np.sum((weights[:, 0] @ z_ripples) ** 2)
     return errors, float(z_variance), max(3.0, float(shares.sum() ** 2 / np.sum(shares**2)))

@@ -7,6 +7,7 @@ from plumekit.config.model import ModelParameters
 from plumekit.config.particles import ParticleParameters
 from plumekit.config.sorption import SorptionParameters
 from plumekit.config.spectral import SpectralParameters
+from plumekit.config.virtual import VirtualParameters
 
 
 @dataclass(frozen=True)
@@ -28,5 +29,11 @@ MODELS: dict[str, Model] = {
     "particles": Model(ParticleParameters, "plumekit.simulation.particles", _TENSORS, has_parts=True),
     "cumulant": Model(
         CumulantParameters, "plumekit.cumulant.model", ("velocity_1", "decay_rate", "macro_11", "macro_22")
+    ),
+    "virtual": Model(
+        VirtualParameters,
+        "plumekit.virtual.model",
+        ("error_mass", "error_x", "error_cov_xx", "error_cov_yy"),
+        has_parts=True,
     ),
 }

@@ -73,6 +73,10 @@ def add(curves: Curves, p: SpectralParameters) -> None:
         "limit_22": (exact, "by the exact integral"),
         "closed_form_limit_22": (unit * (epsilon / 3 + swing**2 * mixed_limit(epsilon, omega)), "by (41)"),
         "fitted_limit_22": (unit * (epsilon / 3 + swing**2 * fitted_mixed_limit(epsilon, omega)), "by (44)"),
+        "phase_average_limit_22": (
+            unit * swing**2 * np.exp(-4 * np.pi * omega**2) / 2,
+            "of the phase average, for ε = 0 and small J*",
+        ),
     }
     for name, (value, how) in limits.items():
         curves.add_scalar(name, local + value, "m2/d", f"large-time transverse dispersion {how}")

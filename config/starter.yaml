@@ -1,0 +1,28 @@
+# yaml-language-server: $schema=schema.json
+# Run with `plumekit run`. README.md in this folder explains every key.
+# A bare number is in metres, days, kilograms or mg/L; a string may carry its unit.
+seed: 1
+
+sites:
+  synthetic_example: # the name of its folder in results/sites
+    # Columns: sampler, x, y, z, date, tracer, concentration, unit. CSV or xlsx.
+    samples: config/data/synthetic_samples.csv
+    # locations: data/wells.csv # when coordinates are in a second file
+    # thickness: 6 m            # when samples have no depths
+    injection_date: 2020-04-01 # leave out when there was no known release
+    porosity: 0.3
+    tracers:
+      bromide: {injected_mass: 4 kg, background: 0}
+
+studies:
+  spreading: # the name of its folder in results/studies
+    model: spectral # or sorption, particles, cumulant, virtual
+    parameters:
+      conductivity: 7e-5 m/s
+      integral_scales: [3, 3, 0.15]
+      porosity: 0.3
+      local_dispersion: 2e-9 m2/s
+      gradient: 0.004
+      times: {stop: 1000, count: 50}
+    sweep:
+      log_variance: [0.1, 0.3, 0.5] # several keys give their product
