@@ -5,13 +5,14 @@ from typing import Annotated, Self
 
 from pydantic import Field
 
-from plumekit import limits
+from plumekit import limits, units
 from plumekit.config.aquifer import TransientAquifer
 from plumekit.config.fields import Count, Duration, Length
 from plumekit.config.model import Cost
 
 BLOCK_SCALES = 4  # the least length of a block, in integral scales
 _MOST_BLOCKS = 8
+_QUARTER_TURN = units.convert(math.pi / 2, "radian")  # rounded as `90 deg` is, so that both name one job
 _SECONDS_PER_THREAD = 15
 
 
@@ -94,7 +95,7 @@ class ParticleParameters(SimulatedAquifer):
 
     def parts(self) -> list[tuple[Self, int]]:
         """A random phase is the mean of two known ones. Only the first part draws the snapshot."""
-        phases = (0.0, math.pi / 2) if self.has_random_phase else (self.gradient_phase,)
+        phases = (0.0, _QUARTER_TURN) if self.has_random_phase else (self.gradient_phase,)
         runs = [(phase, index) for index in range(self.realizations) for phase in phases]
         return [
             (
