@@ -96,24 +96,22 @@ def _borden(borden: SiteResults, predictions: dict[str, xr.Dataset]) -> Figure:
             axes[2 * row :], ("11", "22"), ("cov_ll", "cov_tt"), ("along", "across"), strict=False
         ):
             start = measured.groupby("time")[name].mean().iloc[0]
-            for amplitude, flow, colour in zip(
-                study["gradient_amplitude"], ("steady", "transient"), (BLUE, RED), strict=True
-            ):
+            for amplitude, flow, colour, width in zip(study["gradient_amplitude"][::-1], ("transient", "steady"), (RED, BLUE), (1.8, 0.8), strict=True):
                 low, high = (
                     start
                     + curve(study, "first_order", f"{kind}_variance_{entry}", gradient_amplitude=amplitude)
                     for kind in ("effective", "macro")
                 )
                 ax.fill_between(study["time"], low, high, color=colour, alpha=0.2, linewidth=0)
-                ax.plot(study["time"], high, color=colour, label=f"{flow} flow, ensemble")
-                ax.plot(study["time"], low, "--", color=colour, label=f"{flow} flow, effective")
+                ax.plot(study["time"], high, color=colour, linewidth=width, label=f"{flow} flow, ensemble")
+                ax.plot(study["time"], low, "--", color=colour, linewidth=width, label=f"{flow} flow, effective")
             ax.plot(measured["time"], measured[name], "o", color=BLACK, markersize=2.5, label="measured")
             ax.set(ylabel=f"Variance {label} the path (m²)", ylim=(0, None), xlim=(0, 1060))
             ax.set_title(title, loc="right", fontsize=7)
         shares = "Of the growth to day 647, steady flow gives {:.0%}\nand transient flow adds {:.0%}".format(
             *explained_shares(study, borden)
         )
-        axes[2 * row + 1].text(0.03, 0.03, shares, transform=axes[2 * row + 1].transAxes, fontsize=7)
+        axes[2 * row + 1].text(0.03, 0.8, shares, transform=axes[2 * row + 1].transAxes, fontsize=7)
     for ax in axes[-2:]:
         ax.set_xlabel(DAYS)
     legend_below(figure, 3)

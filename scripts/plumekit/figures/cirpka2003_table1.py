@@ -18,8 +18,8 @@ _ENTRIES = ("11", "22", "33")
 
 def _label(ax: Axes, entry: str) -> None:
     ax.set(
-        xlabel=_TIME, ylabel=rf"$D_{{{entry}}}\,/\,(v \lambda_h \sigma^2)$", xlim=(0, None), ylim=(0, None)
-    )
+        xlabel=_TIME, ylabel=rf"$D_{{{entry}}}\,/\,(v \lambda_h \sigma^2)$", xlim=(0, None))
+    ax.set_ylim(bottom=min(0, ax.dataLim.y0))
 
 
 def _lines(ax: Axes, study: xr.Dataset, entry: str, colour: str, label: str, **look: Any) -> None:
@@ -78,7 +78,7 @@ def _known_phases(particles: xr.Dataset, theory: xr.Dataset, phases: xr.Dataset)
         _lines(ax, phases.isel(gradient_phase=index), "22", GREEN, "known phase")
         _symbols(ax, particles.isel(gradient_phase=index))
         ax.set_title(f"Phase {name}")
-    for ax in axes:
+    for ax in sorted(axes, key=lambda ax: -ax.dataLim.y0):
         _label(ax, "22")
         ax.label_outer()
     legend_below(figure, 3)
@@ -103,7 +103,7 @@ def _field(study: xr.Dataset) -> Figure:
             cloud = study.sel(snapshot_time=time)
             ax.plot(
                 cloud["plume_x"],
-                cloud[f"plume_{axis}"],
+                cloud[f"plume_{axis}"] % float(study[axis][0] + study[axis][-1]),
                 ".",
                 color=colour,
                 markersize=1,
@@ -126,7 +126,6 @@ def _wide_swing(runs: dict[str, xr.Dataset]) -> Figure:
         _lines(across, study, "22", colour, label)
     along.set(xlabel=_TIME, ylabel=r"$D_{11}^e / D_{11}^*$", xlim=(0, None), ylim=(0, 1))
     _label(across, "22")
-    across.set(yscale="log", ylim=(1e-3, 0.4))
     legend_below(figure, 3)
     return figure
 

@@ -95,7 +95,7 @@ def network_design(study: xr.Dataset) -> Figure:
         by_row[0].axhline(0, color=GREY, linewidth=0.5)
         by_row[1].set_ylim(bottom=0)
         by_row[2].axhspan(80, 97, color=GREY, alpha=0.15, linewidth=0)
-        by_row[2].set(xlabel="Sampler spacing (m)", ylim=(40, 102))
+        by_row[2].set(xlabel="Sampler spacing (m)", ylim=(30, 102))
     figure.axes[0].plot([], [], " ", label=f"{int(study['rounds'][0])} rounds at each spacing")
     legend_below(figure)
     return figure
@@ -106,14 +106,16 @@ def calibration_recovery(study: xr.Dataset) -> Figure:
     truths = {
         "log_variance": (given["log_variance"], "Variance of ln K"),
         "integral_scale": (given["integral_scales"][0], "Integral scale (m)"),
+        "asymptotic_dispersivity": (given["log_variance"] * given["integral_scales"][0], "Asymptotic dispersivity (m)"),
     }
-    figure, axes = panels(columns=2, height=2.6)
+    figure, axes = panels(columns=3, height=2.6)
     numbers = np.arange(1, point.sizes["realization"] + 1)
     sources = {
         "truth": ("from the true moments", BLACK, -0.15),
         "kriging": (f"from samplers {float(point['sampler_spacing']):g} m apart", BLUE, 0.15),
     }
     for ax, (name, (truth, label)) in zip(axes, truths.items(), strict=True):
+        reach = 10 if name == "asymptotic_dispersivity" else 1000
         ax.axhline(truth, color=GREY, linestyle="--", label="the aquifers' own")
         for method, (legend, colour, shift) in sources.items():
             low, value, high = (point[f"{method}_{name}{end}"].values for end in ("_low", "", "_high"))
@@ -130,7 +132,7 @@ def calibration_recovery(study: xr.Dataset) -> Figure:
             xlabel="Aquifer",
             ylabel=label,
             yscale="log",
-            ylim=(truth / 10, truth * 10),
+            ylim=(truth / reach, truth * reach),
             xticks=numbers[:: -(-len(numbers) // 8)],
         )
     legend_below(figure)

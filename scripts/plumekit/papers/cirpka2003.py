@@ -15,14 +15,16 @@ _COMPARED_DAY = 647
 
 
 def scaled(study: xr.Dataset, quantity: str, variable: str = "value") -> xr.DataArray:
-    """A Table 1 curve in units of v λ σ², over time in units of λ/v. Particles use their observed velocity."""
+    """A Table 1 curve in units of v λ σ², with the particles' observed v; over time in units of λθ/(K_g J)."""
+    given = parameters(study)
+    nominal = given["conductivity"] * given["gradient"] / given["porosity"]
     speed, method = float(study["mean_velocity"].mean()), str(study["method"].values[0])
     values = curve(study, method, quantity, variable) / (speed * SCALE * LOG_VARIANCE)
-    return values.assign_coords(time=values["time"] * speed / SCALE)
+    return values.assign_coords(time=values["time"] * nominal / SCALE)
 
 
-def late(study: xr.Dataset, quantity: str) -> xr.DataArray:
-    return scaled(study, quantity).sel(time=slice(_LATE, None)).mean("time")
+def late(study: xr.Dataset, quantity: str, variable: str = "value") -> xr.DataArray:
+    return scaled(study, quantity, variable).sel(time=slice(_LATE, None)).mean("time")
 
 
 def explained_shares(prediction: xr.Dataset, borden: SiteResults) -> tuple[float, float]:
@@ -46,7 +48,7 @@ def _gaussian(limits: xr.Dataset, example: xr.Dataset, mixing: xr.Dataset) -> It
     yield same(
         "the fit (44) is good above the maximum",
         fit[np.argmax(abs(fit.values - 1))],
-        "The worst up to ω* = 0.5; it is 26 % low at 0.7.",
+        "The worst up to ω* = 0.5.",
     )
     temporal, mixed, steady = (
         curve(example, "first_order", name) for name in ("temporal_22", "macro_mixed_22", "macro_steady_22")
@@ -119,8 +121,9 @@ def _particles(sources: Sources, grid: xr.Dataset, phases: xr.Dataset) -> Iterat
     ratios = [
         float(late(transient, "macro_22") / late(theory, "macro_22").mean()) for theory in (grid, phases)
     ]
-    note = f"Ratio {ratios[0]:.2f} to (31), and {ratios[1]:.2f} to the phase average of (52)."
-    yield holds("the particles' transverse asymptote is above the theory's", ratios[0] > 1, note)
+    note = f"Ratio {ratios[0]:.2f} to (31), and {ratios[1]:.2f} to the phase average of (52). "
+    noise = f"One aquifer leaves this uncertain by {float(late(transient, 'macro_22', 'stderr') / late(transient, 'macro_22')):.0%}."
+    yield holds("the particles' transverse asymptote is above the theory's", ratios[0] > 1, note + noise)
 
     def caught_up(study: xr.Dataset) -> float:
         return float(late(study, "effective_22") / late(study, "macro_22"))
@@ -128,7 +131,7 @@ def _particles(sources: Sources, grid: xr.Dataset, phases: xr.Dataset) -> Iterat
     yield same(
         "particles: effective transverse dispersion has caught up after 15 scales",
         caught_up(transient),
-        f"Theory gives {caught_up(grid):.2f}.",
+        f"Theory gives {caught_up(grid):.2f}. {noise}",
     )
     shares = [float(late(study, "effective_11") / late(study, "macro_11")) for study in (wide, steady)]
     yield holds(
