@@ -35,7 +35,7 @@ def _registry() -> Any:
 
 def _tidy(unit: str, target: str) -> str:
     unit = unicodedata.normalize("NFKC", unit).strip().replace("−", "-").replace("^", "**")
-    if target in ("m", "mg/L") and not unit.startswith("km"):
+    if target in ("m", "m2", "d", "kg", "degree", "mg/L"):
         unit = unit.lower()  # laboratories write MG/L and never mean megagrams
     if target == "mg/L":
         unit = _BY_WEIGHT.get(unit, unit).replace("mcg", "ug")
@@ -57,6 +57,8 @@ def factor(unit: str, target: str) -> float:
     except (ValueError, AttributeError, TypeError):
         raise ValueError(f"{shown(unit)} is not a known unit. Use one like {target}.") from None
     try:
+        if target in ("degree", "radian") and "radian" not in str(quantity.to_root_units().units):
+            raise TypeError(unit)  # to Pint, an angle is a plain number
         return significant(quantity.to(_tidy(target, target)).magnitude)
     except TypeError:
         wanted = "a plain number" if target == "1" else f"a unit like {target}"

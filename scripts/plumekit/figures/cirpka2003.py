@@ -96,7 +96,13 @@ def _borden(borden: SiteResults, predictions: dict[str, xr.Dataset]) -> Figure:
             axes[2 * row :], ("11", "22"), ("cov_ll", "cov_tt"), ("along", "across"), strict=False
         ):
             start = measured.groupby("time")[name].mean().iloc[0]
-            for amplitude, flow, colour, width in zip(study["gradient_amplitude"][::-1], ("transient", "steady"), (RED, BLUE), (1.8, 0.8), strict=True):
+            for amplitude, flow, colour, width in zip(
+                study["gradient_amplitude"][::-1],
+                ("transient", "steady"),
+                (RED, BLUE),
+                (1.8, 0.8),
+                strict=True,
+            ):
                 low, high = (
                     start
                     + curve(study, "first_order", f"{kind}_variance_{entry}", gradient_amplitude=amplitude)
@@ -104,7 +110,9 @@ def _borden(borden: SiteResults, predictions: dict[str, xr.Dataset]) -> Figure:
                 )
                 ax.fill_between(study["time"], low, high, color=colour, alpha=0.2, linewidth=0)
                 ax.plot(study["time"], high, color=colour, linewidth=width, label=f"{flow} flow, ensemble")
-                ax.plot(study["time"], low, "--", color=colour, linewidth=width, label=f"{flow} flow, effective")
+                ax.plot(
+                    study["time"], low, "--", color=colour, linewidth=width, label=f"{flow} flow, effective"
+                )
             ax.plot(measured["time"], measured[name], "o", color=BLACK, markersize=2.5, label="measured")
             ax.set(ylabel=f"Variance {label} the path (m²)", ylim=(0, None), xlim=(0, 1060))
             ax.set_title(title, loc="right", fontsize=7)

@@ -17,8 +17,7 @@ _ENTRIES = ("11", "22", "33")
 
 
 def _label(ax: Axes, entry: str) -> None:
-    ax.set(
-        xlabel=_TIME, ylabel=rf"$D_{{{entry}}}\,/\,(v \lambda_h \sigma^2)$", xlim=(0, None))
+    ax.set(xlabel=_TIME, ylabel=rf"$D_{{{entry}}}\,/\,(v \lambda_h \sigma^2)$", xlim=(0, None))
     ax.set_ylim(bottom=min(0, ax.dataLim.y0))
 
 

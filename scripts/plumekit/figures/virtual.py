@@ -106,7 +106,10 @@ def calibration_recovery(study: xr.Dataset) -> Figure:
     truths = {
         "log_variance": (given["log_variance"], "Variance of ln K"),
         "integral_scale": (given["integral_scales"][0], "Integral scale (m)"),
-        "asymptotic_dispersivity": (given["log_variance"] * given["integral_scales"][0], "Asymptotic dispersivity (m)"),
+        "asymptotic_dispersivity": (
+            given["log_variance"] * given["integral_scales"][0],
+            "Asymptotic dispersivity (m)",
+        ),
     }
     figure, axes = panels(columns=3, height=2.6)
     numbers = np.arange(1, point.sizes["realization"] + 1)

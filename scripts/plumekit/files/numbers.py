@@ -46,7 +46,7 @@ def parse_number(text: str, decimal_mark: str | None) -> tuple[float, str]:
         return float(text), ""
     parts = _parts(text)
     unreadable = ValueError(f"{shown(text)} is not a number. Correct it, or empty the cell.")
-    if parts is None:
+    if parts is None or parts[3].startswith("-"):
         raise unreadable
     digits, exponent, rest = re.sub("[ '’]", "", parts[1]), parts[2], parts[3]
     mark = _evident_mark(parts[1], exponent) or decimal_mark

@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from plumekit import units
 from plumekit.config.site import Site
 from plumekit.errors import InputError, shown
-from plumekit.files.headers import name_key, split_unit
+from plumekit.files.headers import name_key, simplified, split_unit
 from plumekit.files.numbers import is_blank
 from plumekit.files.table import Table, quantity
 
@@ -58,7 +59,15 @@ def tracer_names(table: Table, site: Site) -> list[str | None]:
     lookup, cells = tracer_lookup(site), table.text("tracer")
     if not site.tracers:
         lookup = {name_key(text): text for text in reversed(cells) if text}
-    names = [lookup.get(name_key(text)) for text in cells]
+    loose = {simplified(text): name for text, name in lookup.items() if simplified(text)}
+    known = {text: lookup.get(name_key(text)) or loose.get(simplified(text)) for text in dict.fromkeys(cells)}
+    names = [known[text] for text in cells]
+    for text in (text for text, name in known.items() if name is None):
+        if near := get_close_matches(name_key(text), lookup, n=1, cutoff=0.85):
+            table.notes.append(
+                f"{table.source}, row {table.rows[cells.index(text)]}: {shown(text)} was left out as another "
+                f"analyte. If it is {shown(lookup[near[0]])}, add it to that tracer's `aliases`."
+            )
     for name in site.tracers.keys() - set(names):
         raise InputError(
             f"{table.source}: no row is for the tracer {shown(name)}. The file has "

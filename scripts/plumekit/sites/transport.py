@@ -1,6 +1,6 @@
 """What a series of moments says about transport: recovery, trajectory, velocity and dispersivities."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -52,7 +52,7 @@ def add_recovery(findings: Findings) -> None:
     moments["recovery"] = moments["mass"] / injected
     for name, rows in findings.rounds_with(["mass"], 1, "recovery", whole_run=True).groupby("tracer"):
         mass = regression.mean(rows["mass"], standard_errors(rows, "mass"), rows["time"])
-        findings.add("mean_mass", mass, "kg", name)
+        findings.add("mean_mass", replace(mass, low=np.maximum(mass.low, min(mass.value, 0))), "kg", name)
         if mass.value > 0 and len(rows) > 1:
             findings.add("mass_variation", Estimate(rows["mass"].std() / mass.value), "1", name)
         if given := findings.site.tracer(name).injected_mass:

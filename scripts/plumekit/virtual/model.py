@@ -17,7 +17,13 @@ from plumekit.virtual.sampling import TRACER, tracer_test
 
 GRIDDINGS = ("kriging", "slope_projection")
 _MOMENTS = {"mass": "kg", "x": "m", "y": "m", "z": "m", "cov_xx": "m2", "cov_yy": "m2"}
-_FITTED = {"velocity": "m/d", "dispersivity_ll": "m", "log_variance": "1", "integral_scale": "m", "asymptotic_dispersivity": "m"}
+_FITTED = {
+    "velocity": "m/d",
+    "dispersivity_ll": "m",
+    "log_variance": "1",
+    "integral_scale": "m",
+    "asymptotic_dispersivity": "m",
+}
 
 
 def analyses(p: VirtualParameters, samples: pd.DataFrame, truth: pd.DataFrame) -> dict[str, SiteResults]:

@@ -1,0 +1,15 @@
+"""The cases, each a function in one of the modules here."""
+
+from importlib import import_module
+
+from benchmarks.measure import Row
+
+CASES = {
+    **dict.fromkeys(("sites", "samplers"), "sites"),
+    **dict.fromkeys(("sweep", "second_order", "spectral", "deterministic", "cumulant"), "theory"),
+    **dict.fromkeys(("flow", "particles"), "simulation"),
+}
+
+
+def run_case(name: str) -> list[Row]:
+    return list(getattr(import_module(f"benchmarks.{CASES[name]}"), name)())

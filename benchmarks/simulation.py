@@ -1,0 +1,86 @@
+"""Flow and particles on the paper's grid."""
+
+import tracemalloc
+from collections.abc import Iterator
+
+import numpy as np
+import pyamg
+from scipy import sparse
+
+from benchmarks.measure import TABLE_1, TIME_STEP, Row, peak_megabytes, seconds
+from plumekit.config.particles import ParticleParameters
+from plumekit.simulation import reference
+from plumekit.simulation.field import log_conductivity
+from plumekit.simulation.flow import TOLERANCE, FlowSolver
+from plumekit.simulation.medium import Medium
+from plumekit.simulation.pairs import Pairs
+from plumekit.simulation.walk import in_order
+
+_CASE = TABLE_1 | {"time_step": TIME_STEP, "gradient_phase": 0, "times": {"stop": 2037, "count": 30}}
+_REFERENCE_PAIRS = 2048
+_TIMED_PARTS = 4
+
+
+def _matrix(links: np.ndarray) -> sparse.csr_array:
+    """The same system, with one cell tied to the ground to fix the mean."""
+    index = np.arange(links[0].size, dtype=np.int32).reshape(links[0].shape)
+    lower = np.concatenate([np.roll(index, 1, axis).ravel() for axis in range(3)])
+    coupling = sparse.csr_array((links.ravel().astype(float), (np.tile(index.ravel(), 3), lower)))
+    coupling = coupling + coupling.T
+    diagonal = coupling.sum(axis=1)
+    diagonal[0] *= 2
+    return sparse.csr_array(sparse.diags_array(diagonal) - coupling)
+
+
+def flow() -> Iterator[Row]:
+    p, small = (
+        ParticleParameters(**_CASE),
+        ParticleParameters(**_CASE | {"domain": [75, 20, 2], "cells": [150, 40, 80]}),
+    )
+    field, tenth = (np.exp(log_conductivity(each, (1, 0))) for each in (p, small))
+    short, ours = (seconds(lambda: FlowSolver(each, p.cell_sizes).heads(0), 4) for each in (tenth, field))  # noqa: B023
+    tracemalloc.start()
+    solver = FlowSolver(field, p.cell_sizes)
+    iterations = solver.solve(0).iterations
+    bytes_per_cell = (tracemalloc.get_traced_memory()[1] + field.nbytes) / field.size
+    tracemalloc.stop()
+    yield Row("flow_scaling", "ten times the cells", short, ours)
+    matrix, inflow, residuals = _matrix(solver.links), solver.inflow(0).ravel(), list[float]()
+    theirs = seconds(
+        lambda: pyamg.ruge_stuben_solver(matrix).solve(
+            inflow, tol=TOLERANCE, accel="cg", maxiter=500, residuals=residuals
+        ),
+        1,
+    )
+    note = f"{iterations} iterations against {len(residuals) - 1}; {bytes_per_cell:.0f} bytes a cell."
+    yield Row("flow", "pyamg's Ruge-Stüben CG, set-up included", ours, theirs, note)
+
+
+def _tracking(name: str, pairs: Pairs) -> Row:
+    """Both trackers start from the same cells; the reference takes fewer and is scaled up."""
+    medium, parts, crossings = pairs.medium, pairs.parts()[:_TIMED_PARTS], []
+    count, starts = (
+        2 * sum(len(part.members) for part in parts),
+        np.repeat(pairs.starts(parts[0])[:_REFERENCE_PAIRS], 2, axis=0),
+    )
+    ours = seconds(lambda: crossings.append(sum(pairs.follow(part)[1] for part in parts)))
+    theirs = seconds(lambda: reference.track(medium.table, medium.schedule, starts, np.random.default_rng(1)))
+    note = f"{count * len(medium.schedule.durations) / ours / 1e6:.0f} million steps and {crossings[0] / ours / 1e6:.0f} million crossings a second."
+    return Row(name, "the compiled scalar reference", ours, theirs * count / len(starts), note)
+
+
+def particles() -> Iterator[Row]:
+    for name, amplitude in (("particles_steady", 0), ("particles", 0.184)):
+        p = ParticleParameters(**_CASE | {"gradient_amplitude": amplitude})
+        pairs = Pairs(p, Medium.build(p, (1, 0)))
+        yield _tracking(name, pairs)
+    parts, results = pairs.parts()[: 2 * _TIMED_PARTS], {}
+
+    def run(threads: int) -> None:
+        results[threads] = b"".join(
+            array.tobytes() for sums, _ in in_order(pairs.follow, parts, threads) for array in sums
+        )
+
+    two, one = seconds(lambda: run(2)), seconds(lambda: run(1))
+    same = "Identical to the last bit" if results[1] == results[2] else "THE RESULTS DIFFER"
+    yield Row("particles_threads", "one thread", two, one, f"{same}. Peak {peak_megabytes():.0f} MB.")
