@@ -134,7 +134,7 @@ def cumulant() -> Iterator[Row]:
     solute = aquifer | {"retardation": 3, "retardation_slope": -0.5, "decay": 0.01, "decay_slope": 0.002}
     ours, simulated = (
         seconds(lambda: run_study("cumulant", solute | {"realizations": count}), 2) for count in (0, 10_000)
-    )  # noqa: B023
+    )
     yield Row(
         "cumulant",
         "Monte Carlo with 10,000 realisations",

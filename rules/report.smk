@@ -73,7 +73,10 @@ rule study_figure:
             STUDY + "curves.png", caption="../report/study.rst", labels={"item": "curves"}, **IN_STUDIES
         ),
         tables=report(
-            STUDY + "tables.html", caption="../report/study_tables.rst", labels={"item": "tables"}, **IN_STUDIES
+            STUDY + "tables.html",
+            caption="../report/study_tables.rst",
+            labels={"item": "tables"},
+            **IN_STUDIES,
         ),
     log:
         "logs/studies/{study}/figure.log",

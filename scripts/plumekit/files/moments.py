@@ -41,7 +41,9 @@ def _times(table: Table, site: Site) -> pd.DataFrame:
     time = time.fillna(elapsed)
     _refuse(table, time.isna(), None, "it has a date but no time, unlike other rows. Set `injection_date`.")
     _refuse(table, time < 0, None, "it is dated before the injection. Correct it, or `injection_date`.")
-    return pd.DataFrame({"date": date.fillna(origin + pd.to_timedelta(time.round(), unit="D")), "time": time})
+    if pd.notna(origin):
+        date = date.fillna(origin + pd.to_timedelta(time.round(), unit="D"))
+    return pd.DataFrame({"date": date, "time": time})
 
 
 def read_moments(site: Site) -> Records:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+_TIME_DIMENSION = "output"
 _TEXT_COLUMNS = ("tracer", "sampler", "quantity", "unit", "note", "method", "reason")
 
 
@@ -81,6 +82,8 @@ def provenance(title: str, parameters: object, seed: int) -> dict[str, object]:
 
 
 def write_netcdf(dataset: "xr.Dataset", path: str | Path) -> None:
+    if "time" in dataset.dims:  # CF keeps a dimension of that name for calendar dates
+        dataset = dataset.swap_dims(time=_TIME_DIMENSION)
     encoding: dict[str, dict[str, object]] = {}
     for name, variable in dataset.variables.items():
         if variable.dtype.kind in "OUT":
@@ -99,4 +102,5 @@ def write_netcdf(dataset: "xr.Dataset", path: str | Path) -> None:
 def read_netcdf(path: str | Path) -> "xr.Dataset":
     import xarray as xr
 
-    return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    return dataset.swap_dims({_TIME_DIMENSION: "time"}) if _TIME_DIMENSION in dataset.dims else dataset

@@ -1,0 +1,76 @@
+"""Installation from a wheel and from git, and the stages' environments. These build fresh environments."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+from helpers import ROOT, UNIT_AQUIFER, run_plumekit, write_config
+
+pytestmark = pytest.mark.deployment
+TOOLS = Path(sys.executable).parent
+
+
+def environment(folder, *requirements):
+    subprocess.check_call([sys.executable, "-m", "venv", folder])
+    subprocess.check_call(
+        [
+            folder / "bin/python",
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--constraint",
+            ROOT / "requirements.lock",
+            *requirements,
+        ]
+    )
+    return folder / "bin"
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_a_project_in_a_path_with_a_space(tmp_path, source):
+    if source == "wheel":
+        subprocess.check_call(
+            [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT]
+        )
+    package = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
+    plumekit, project = environment(tmp_path / "environment", package) / "plumekit", tmp_path / "my project"
+    subprocess.check_call([plumekit, "init", project], cwd=tmp_path)
+    subprocess.check_call([plumekit, "run"], cwd=project)
+    subprocess.check_call([plumekit, "run", "--report", "results/report.html"], cwd=project)
+    summary = pd.read_csv(project / "results/sites/synthetic_example/summary.csv").set_index("quantity")
+    assert summary["value"]["velocity"] == pytest.approx(0.1, rel=0.01)
+
+
+def test_each_stage_runs_in_its_own_environment(tmp_path):
+    """The driver has no scientific package, so one that an environment lacks makes its job fail."""
+    driver = environment(tmp_path / "driver", "snakemake", "pydantic", "pint", "python-calamine")
+    assert subprocess.call([driver / "python", "-c", "import numpy"], stderr=subprocess.DEVNULL) != 0
+    (driver / "uv").symlink_to(TOOLS / "uv")
+    run_plumekit(tmp_path, "init", "project", "--papers")
+    config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    small = UNIT_AQUIFER | {
+        "integral_scales": [2, 2, 0.2],
+        "times": [5],
+        "domain": [20, 20, 3],
+        "cells": [20, 20, 30],
+    }
+    studies = {name: study for name, study in config["studies"].items() if study["model"] == "sorption"}
+    studies |= {
+        model: {"model": model, "parameters": small} for model in ("spectral", "particles", "virtual")
+    }
+    studies |= {"cumulant": config["studies"]["cumulant_plume"]}
+    del config["sites"]["synthetic_virtual"]
+    write_config(tmp_path / "project", config | {"papers": ["reichle1998"], "studies": studies})
+
+    path = os.pathsep.join(map(str, [ROOT / "tests/support/conda/bin", driver, "/usr/bin", "/bin"]))
+    command = [driver / "snakemake", "--snakefile", ROOT / "Snakefile", "--sdm", "conda"]
+    subprocess.check_call(command, cwd=tmp_path / "project", env=os.environ | {"PATH": path})
+    built = list(tmp_path.glob("project/.snakemake/conda/*/bin/python"))
+    assert len(built) == len(list(ROOT.glob("envs/*.yaml")))
+    assert (tmp_path / "project/results/papers/claims.csv").exists()

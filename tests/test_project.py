@@ -1,0 +1,168 @@
+"""What is generated or repeated has not drifted, and the manual's examples run."""
+
+import ast
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+import yaml
+from pydantic import BaseModel
+
+import plumekit
+from helpers import ROOT, run_plumekit, write_config
+from plumekit.config import aquifer, cumulant, fields, project, site, sorption
+from plumekit.sites.synthetic import SyntheticPlume
+from plumekit.sweeps.registry import MODELS
+from plumekit.workflow.code_hash import _path, modules_used
+from plumekit.workflow.papers import PAPERS
+
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+LOCK = dict(
+    re.findall(
+        r"^([\w.-]+)==(\S+)(?: ; python_full_version < '3.12')?$",
+        (ROOT / "requirements.lock").read_text(),
+        re.M,
+    )
+)
+STAGES = {
+    "sites": ["job_samples", "job_grid", "job_analysis"],
+    "studies": [
+        "job_compute",
+        "job_gather",
+        "job_virtual_files",
+        *(model.module for model in MODELS.values()),
+    ],
+    "report": ["job_site_figures", "job_site_maps", "job_study_figure", "job_claims"],
+    "papers": [
+        "job_paper",
+        *(f"plumekit.{part}.{name}" for name in PAPERS for part in ("figures", "papers")),
+    ],
+}
+
+
+def blocks(language):
+    return [
+        pytest.param(text, id=page.name)
+        for page in PAGES
+        for text in re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("path", "command"),
+    [
+        ("config/schema.json", "plumekit.config.schema"),
+        ("config/data/synthetic_samples.csv", "plumekit.sites.synthetic"),
+        ("config/data/synthetic_true_moments.csv", "plumekit.sites.synthetic moments"),
+    ],
+)
+def test_generated_files_are_current(path, command):
+    assert (
+        subprocess.check_output([sys.executable, "-m", *command.split()], text=True)
+        == (ROOT / path).read_text()
+    ), "run `make generated`"
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_an_environment_lists_what_its_jobs_import_at_the_locks_versions(stage):
+    listed = dict(
+        entry.replace("-base", "").split(" =")
+        for entry in yaml.safe_load((ROOT / f"envs/{stage}.yaml").read_text())["dependencies"][1:]
+    )
+    assert listed == {name: LOCK[name] for name in listed}
+    nodes = [
+        node
+        for module in modules_used(*STAGES[stage])
+        for node in ast.walk(ast.parse(_path(module).read_text()))
+    ]
+    names = [
+        node.module if isinstance(node, ast.ImportFrom) else node.names[0].name
+        for node in nodes
+        if isinstance(node, ast.Import | ast.ImportFrom)
+    ]
+    packages = {name.split(".")[0] for name in names} - sys.stdlib_module_names - {"plumekit", "llvmlite"}
+    imported = {{"yaml": "pyyaml"}.get(name, name.replace("_", "-")) for name in packages} | {"netcdf4"}
+    # Drawing gets validated numbers, so it never reaches the import that parses units.
+    assert listed.keys() == imported - ({"pint"} if stage in ("report", "papers") else set())
+
+
+def test_the_lock_holds_no_address():
+    assert "://" not in (ROOT / "requirements.lock").read_text()
+
+
+def test_every_key_and_public_name_is_in_the_manual():
+    classes = [
+        kind
+        for module in (aquifer, cumulant, fields, project, site, sorption)
+        for kind in vars(module).values()
+        if isinstance(kind, type) and issubclass(kind, BaseModel)
+    ]
+    keys = {
+        key for kind in classes + [model.parameters for model in MODELS.values()] for key in kind.model_fields
+    }
+    assert keys - set(re.findall(r"`(\w+)`", (ROOT / "config/README.md").read_text())) == set()
+    assert [name for name in plumekit.__all__ if name not in (ROOT / "docs/api.md").read_text()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.fixture
+def started(tmp_path, monkeypatch):
+    """A starter project, with the files that the manual's examples name."""
+    run_plumekit(tmp_path, "init", ".")
+    (tmp_path / "data").mkdir()
+    survey = SyntheticPlume().survey([10, 90], 2.5, seed=1, ports=5)
+    survey.to_csv(tmp_path / "data/samples.csv", index=False)
+    survey.drop(columns=["x", "y", "z"]).rename(columns={"concentration": "Messwert"}).to_excel(
+        tmp_path / "data/results.xlsx", index=False
+    )
+    survey[["sampler", "x", "y"]].drop_duplicates().to_csv(tmp_path / "data/wells.csv", index=False)
+    (tmp_path / "data/gradient.csv").write_text(
+        "time,magnitude,direction\n0,0.004,5\n200,0.005,-8\n400,0.004,3\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("text", blocks("yaml"))
+def test_the_manuals_configs_run(started, text):
+    config = yaml.safe_load(text)
+    results = [len(plumekit.analyse_site(**each).moments) for each in config.get("sites", {}).values()]
+    results += [plumekit.run_study(**each)["value"].count() for each in config.get("studies", {}).values()]
+    assert results
+    assert all(results)
+
+
+@pytest.mark.parametrize("text", blocks("python"))
+def test_the_manuals_scripts_run(started, text, capsys):
+    exec(text, {})
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("text", [block for block in blocks("sh") if "plumekit " in block.values[0]])
+def test_the_manuals_commands_are_understood(started, text):
+    """Runs are dry here; the tests of deployment and Slurm make them for real."""
+    for words in (
+        shlex.split(line, comments=True) for line in text.splitlines() if line.startswith("plumekit ")
+    ):
+        dry = ["--dry-run"] * (words[1] == "run" and "--report" not in words)
+        if "--report" in words:
+            write_config(
+                started,
+                {
+                    "studies": {
+                        "s": {
+                            "model": "sorption",
+                            "parameters": {"velocity": 1, "rate": 1, "capacity": 1, "times": 1},
+                        }
+                    }
+                },
+            )
+            run_plumekit(started, "run")
+        assert run_plumekit(started, *words[1:], *dry)
