@@ -65,7 +65,8 @@ def _tracking(name: str, pairs: Pairs) -> Row:
     )
     ours = seconds(lambda: crossings.append(sum(pairs.follow(part)[1] for part in parts)))
     theirs = seconds(lambda: reference.track(medium.table, medium.schedule, starts, np.random.default_rng(1)))
-    note = f"{count * len(medium.schedule.durations) / ours / 1e6:.0f} million steps and {crossings[0] / ours / 1e6:.0f} million crossings a second."
+    steps, crossed = (n / ours / 1e6 for n in (count * len(medium.schedule.durations), crossings[0]))
+    note = f"{steps:.0f} million steps and {crossed:.0f} million crossings a second."
     return Row(name, "the compiled scalar reference", ours, theirs * count / len(starts), note)
 
 

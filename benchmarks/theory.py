@@ -132,9 +132,8 @@ def cumulant() -> Iterator[Row]:
         key: value for key, value in TABLE_1.items() if not key.startswith(("gradient_", "domain", "cells"))
     }
     solute = aquifer | {"retardation": 3, "retardation_slope": -0.5, "decay": 0.01, "decay_slope": 0.002}
-    ours, simulated = (
-        seconds(lambda: run_study("cumulant", solute | {"realizations": count}), 2) for count in (0, 10_000)
-    )
+    ours = seconds(lambda: run_study("cumulant", solute))
+    simulated = seconds(lambda: run_study("cumulant", solute | {"realizations": 10_000}), 2)
     yield Row(
         "cumulant",
         "Monte Carlo with 10,000 realisations",

@@ -5,12 +5,12 @@ IN_SITES = {"category": "Sites", "subcategory": "{site}"}
 IN_STUDIES = {"category": "Studies", "subcategory": "{study}"}
 SITE_PNG = {
     name: report(
-        SITE + f"figures/{name}.png",
+        f"results/sites/{{site}}/figures/{name}.png",
         caption=f"../report/sites/{name}.rst",
         labels={"item": name.replace("_", " ")},
         **IN_SITES,
     )
-    for name in SITE_FIGURES + SAMPLE_FIGURES
+    for name in (*SITE_FIGURES, *SAMPLE_FIGURES)
 }
 
 
@@ -20,9 +20,12 @@ rule site_figures:
         **ANALYSIS,
     output:
         [SITE_PNG[name] for name in SITE_FIGURES],
-        [SITE + f"figures/{name}.pdf" for name in SITE_FIGURES],
+        [f"results/sites/{{site}}/figures/{name}.pdf" for name in SITE_FIGURES],
         tables=report(
-            SITE + "tables.html", caption="../report/sites/tables.rst", labels={"item": "tables"}, **IN_SITES
+            "results/sites/{site}/tables.html",
+            caption="../report/sites/tables.rst",
+            labels={"item": "tables"},
+            **IN_SITES,
         ),
     log:
         "logs/sites/{site}/figures.log",
@@ -42,12 +45,12 @@ rule site_figures:
 rule site_maps:
     """Draw maps and depth profiles."""
     input:
-        samples=SITE + "samples.csv",
-        grid=SITE + "grid.nc",
-        moments=SITE + "moments.csv",
+        samples="results/sites/{site}/samples.csv",
+        grid="results/sites/{site}/grid.nc",
+        moments="results/sites/{site}/moments.csv",
     output:
         [SITE_PNG[name] for name in SAMPLE_FIGURES],
-        [SITE + f"figures/{name}.pdf" for name in SAMPLE_FIGURES],
+        [f"results/sites/{{site}}/figures/{name}.pdf" for name in SAMPLE_FIGURES],
     log:
         "logs/sites/{site}/maps.log",
     conda:
@@ -65,15 +68,18 @@ rule site_maps:
 rule study_figure:
     """Draw a study's main quantities."""
     input:
-        dataset=STUDY + "curves.nc",
-        scalars=STUDY + "scalars.csv",
+        dataset="results/studies/{study}/curves.nc",
+        scalars="results/studies/{study}/scalars.csv",
     output:
-        STUDY + "curves.pdf",
+        "results/studies/{study}/curves.pdf",
         png=report(
-            STUDY + "curves.png", caption="../report/study.rst", labels={"item": "curves"}, **IN_STUDIES
+            "results/studies/{study}/curves.png",
+            caption="../report/study.rst",
+            labels={"item": "curves"},
+            **IN_STUDIES,
         ),
         tables=report(
-            STUDY + "tables.html",
+            "results/studies/{study}/tables.html",
             caption="../report/study_tables.rst",
             labels={"item": "tables"},
             **IN_STUDIES,

@@ -1,9 +1,8 @@
-SITE = "results/sites/{site}/"
 ANALYSIS = {
-    "moments": SITE + "moments.csv",
-    "summary": SITE + "summary.csv",
-    "fit": SITE + "fit.nc",
-    "notes": SITE + "notes.csv",
+    "moments": "results/sites/{site}/moments.csv",
+    "summary": "results/sites/{site}/summary.csv",
+    "fit": "results/sites/{site}/fit.nc",
+    "notes": "results/sites/{site}/notes.csv",
 }
 
 
@@ -12,8 +11,8 @@ rule site_samples:
     input:
         lambda w: layout.site_files(w.site),
     output:
-        samples=SITE + "samples.csv",
-        rows=SITE + "rows.csv",
+        samples="results/sites/{site}/samples.csv",
+        rows="results/sites/{site}/rows.csv",
         notes="results/cache/sites/{site}/notes.csv",
     log:
         "logs/sites/{site}/samples.log",
@@ -34,9 +33,9 @@ rule site_samples:
 rule site_grid:
     """Integrate the samples over depth and grid them."""
     input:
-        samples=SITE + "samples.csv",
+        samples="results/sites/{site}/samples.csv",
     output:
-        grid=SITE + "grid.nc",
+        grid="results/sites/{site}/grid.nc",
     log:
         "logs/sites/{site}/grid.log",
     conda:
@@ -55,7 +54,7 @@ rule site_grid:
 rule site_analysis:
     """Take a grid to moments, transport statistics and the Dagan calibration."""
     input:
-        grid=SITE + "grid.nc",
+        grid="results/sites/{site}/grid.nc",
         notes="results/cache/sites/{site}/notes.csv",
     output:
         **ANALYSIS,
@@ -82,7 +81,7 @@ rule site_table_analysis:
         lambda w: layout.site_files(w.site),
     output:
         **ANALYSIS,
-        rows=SITE + "rows.csv",
+        rows="results/sites/{site}/rows.csv",
     log:
         "logs/sites/{site}/analysis.log",
     wildcard_constraints:

@@ -1,6 +1,3 @@
-STUDY = "results/studies/{study}/"
-
-
 rule compute:
     """Run one expensive task of a sweep: a point, a realisation or a phase."""
     input:
@@ -33,10 +30,10 @@ rule study_curves:
     input:
         lambda w: layout.study_parts(w.study),
     output:
-        dataset=STUDY + "curves.nc",
-        table=STUDY + "curves.csv",
-        scalars=STUDY + "scalars.csv",
-        notes=STUDY + "notes.csv",
+        dataset="results/studies/{study}/curves.nc",
+        table="results/studies/{study}/curves.csv",
+        scalars="results/studies/{study}/scalars.csv",
+        notes="results/studies/{study}/notes.csv",
     log:
         "logs/studies/{study}/curves.log",
     conda:
@@ -57,7 +54,7 @@ rule virtual_files:
     input:
         lambda w: layout.study_parts(w.study)[0],
     output:
-        [STUDY + name for name in VIRTUAL_FILES],
+        [f"results/studies/{{study}}/{name}" for name in VIRTUAL_FILES],
     log:
         "logs/studies/{study}/files.log",
     wildcard_constraints:

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -12,7 +11,6 @@ import yaml
 from helpers import ROOT, UNIT_AQUIFER, run_plumekit, write_config
 
 pytestmark = pytest.mark.deployment
-TOOLS = Path(sys.executable).parent
 
 
 def environment(folder, *requirements):
@@ -51,7 +49,6 @@ def test_each_stage_runs_in_its_own_environment(tmp_path):
     """The driver has no scientific package, so one that an environment lacks makes its job fail."""
     driver = environment(tmp_path / "driver", "snakemake", "pydantic", "pint", "python-calamine")
     assert subprocess.call([driver / "python", "-c", "import numpy"], stderr=subprocess.DEVNULL) != 0
-    (driver / "uv").symlink_to(TOOLS / "uv")
     run_plumekit(tmp_path, "init", "project", "--papers")
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
     small = UNIT_AQUIFER | {

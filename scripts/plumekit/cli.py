@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 from plumekit import __version__
@@ -49,7 +50,7 @@ def init(folder: Path, papers: bool) -> None:
 
 def run(arguments: list[str]) -> None:
     # Snakemake reads these itself, but less strictly and with no limit on their size.
-    for flag, path in zip(arguments, arguments[1:], strict=False):
+    for flag, path in pairwise(arguments):
         if flag in ("--configfile", "--configfiles"):
             read_yaml(Path(path))
     # Jobs, and executors' helpers, find this environment even if it was not activated.

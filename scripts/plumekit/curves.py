@@ -35,5 +35,5 @@ class Curves:
         if errors is not None:
             self.errors[method, quantity] = errors
 
-    def add_scalar(self, name: str, value: float, unit: str, meaning: str) -> None:
+    def add_scalar(self, name: str, value: Any, unit: str, meaning: str) -> None:
         self.fields[name] = Field((), np.array(value, float), unit, meaning)

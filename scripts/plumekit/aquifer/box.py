@@ -63,11 +63,13 @@ class Box:
         ):
             if size > scale / 2:
                 notes.append(
-                    f"Cells along axis {axis} are {size / scale:.2g} integral scales long and distort the spectrum. Use more `cells`."
+                    f"Cells along axis {axis} are {size / scale:.2g} integral scales long and distort "
+                    "the spectrum. Use more `cells`."
                 )
             if length < 8 * scale:
                 notes.append(
-                    f"The box is only {length / scale:.2g} integral scales along axis {axis} and distorts the spectrum. Enlarge `domain`."
+                    f"The box is only {length / scale:.2g} integral scales along axis {axis} and distorts "
+                    "the spectrum. Enlarge `domain`."
                 )
         # Modes with k₃ = 0 flow in two dimensions; a real flat aquifer has such modes only within |k₃| < 1/λ_h.
         if p.dimensions == 3 and p.log_variance and p.domain[2] < 2 * max(p.integral_scales[:2]):

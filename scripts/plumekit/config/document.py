@@ -41,7 +41,7 @@ class _StrictLoader(yaml.SafeLoader):
                 key.tag = "tag:yaml.org,2002:str"
 
 
-_StrictLoader.add_constructor("tag:yaml.org,2002:timestamp", yaml.SafeLoader.construct_yaml_str)
+_StrictLoader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 
 
 def _check_expansion(root: yaml.Node, path: Path) -> None:

@@ -14,24 +14,23 @@ from plumekit.sites.results import SiteResults
 
 def _schematic() -> Figure:
     figure, (ax,) = panels(height=1.7)
-    centre, covariance = np.zeros(2), 0.01 * np.eye(2)
+    covariance = 0.01 * np.eye(2)
     for leg in range(5):
+        centre = (1.6 * leg, 1.1 * (leg % 2))
         variances, axes = np.linalg.eigh(covariance)
         heading = np.degrees(np.arctan2(axes[1, 1], axes[0, 1]))
         ax.add_patch(
-            Ellipse(
-                tuple(centre), *3 * np.sqrt(variances[::-1]), angle=heading, color=SKY, alpha=0.6, linewidth=0
-            )
+            Ellipse(centre, *3 * np.sqrt(variances[::-1]), angle=heading, color=SKY, alpha=0.6, linewidth=0)
         )
         step = np.array([1.6, 1.1 * (-1) ** leg])
         if leg < 4:
             ax.annotate(
                 "",
                 tuple(centre + step),
-                tuple(centre),
+                centre,
                 arrowprops={"arrowstyle": "->", "shrinkA": 0, "shrinkB": 0},
             )
-        centre, covariance = centre + step, covariance + 0.03 * np.outer(step, step)
+        covariance = covariance + 0.03 * np.outer(step, step)
     ax.annotate(
         "mean flow",
         (3.2, -1.1),

@@ -1,4 +1,4 @@
-"""The figures of Freyberg (1986): 4 to 12 from its Table 3, synthetic analogues of 1 to 3, and two on network design."""
+"""The figures of Freyberg (1986): 4 to 12 from its Table 3, and five from the virtual tracer test."""
 
 from dataclasses import replace
 

@@ -51,7 +51,7 @@ def profile_history(samples: pd.DataFrame) -> Figure:
 def last_round(samples: pd.DataFrame, grid: xr.Dataset) -> Figure:
     survey = samples[samples["time"] == samples["time"].max()]
     figure = Figure(figsize=(style.PAGE, 4.4), layout="constrained")
-    top, bottom = figure.subfigures(2)
+    top, bottom = figure.subfigures(2, squeeze=False)[:, 0]
     plan, axes = top.subplots(), bottom.subplots(1, 6, sharex=True, sharey=True)
     draw_map(plan, grid["depth_integral"].isel(tracer=0, round=-1), survey, (0, 0))
     plan.set(xlabel="x (m)", ylabel="y (m)", title=f"Day {survey['time'].iloc[0]:g}: ∫C dz (g/m²)")

@@ -16,22 +16,12 @@ from plumekit.files.table import Table, quantity
 COLUMNS = ("tracer", "concentration", "unit", "flag", "detected", "nondetect", "limit")
 
 _NONDETECT = re.compile(
-    r"(?:n\.?d\.?|bdl|u|not detected|non-?detect|< ?(?:lod|loq|m?dl|rl))(?![a-z])\s*[<(]?\s*([^)]*)\)?|[<≤]=?\s*(.+)|(.*\d) ?u",
+    r"(?:n\.?d\.?|bdl|u|not detected|non-?detect|< ?(?:lod|loq|m?dl|rl))(?![a-z])\s*[<(]?\s*([^)]*)\)?"
+    r"|[<≤]=?\s*(.+)|(.*\d) ?u",
     re.IGNORECASE,
 )
-_NONDETECT_FLAGS = {
-    "<",
-    "u",
-    "uj",
-    "nd",
-    "n.d.",
-    "bdl",
-    "<lod",
-    "<dl",
-    "non-detect",
-    "nondetect",
-    "not detected",
-}
+_NONDETECT_FLAGS = {"<", "<lod", "<dl", "u", "uj", "nd", "n.d.", "bdl"}
+_NONDETECT_FLAGS |= {"non-detect", "nondetect", "not detected"}
 _NOT_SAMPLED = {"dry", "not sampled", "not analysed", "not analyzed", "no sample", "missing", "lost"}
 _NO_DATA_CODES = {"-999", "-9999", "-99999"}
 _YES, _NO = {"y", "yes", "true", "1"}, {"n", "no", "false", "0"}

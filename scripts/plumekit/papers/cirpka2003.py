@@ -122,7 +122,8 @@ def _particles(sources: Sources, grid: xr.Dataset, phases: xr.Dataset) -> Iterat
         float(late(transient, "macro_22") / late(theory, "macro_22").mean()) for theory in (grid, phases)
     ]
     note = f"Ratio {ratios[0]:.2f} to (31), and {ratios[1]:.2f} to the phase average of (52). "
-    noise = f"One aquifer leaves this uncertain by {float(late(transient, 'macro_22', 'stderr') / late(transient, 'macro_22')):.0%}."
+    uncertainty = float(late(transient, "macro_22", "stderr") / late(transient, "macro_22"))
+    noise = f"One aquifer leaves this uncertain by {uncertainty:.0%}."
     yield holds("the particles' transverse asymptote is above the theory's", ratios[0] > 1, note + noise)
 
     def caught_up(study: xr.Dataset) -> float:

@@ -67,7 +67,8 @@ def _sorption(study: xr.Dataset) -> Iterator[Claim]:
         float(point[name]) for name in ("mean_velocity", "field_retardation", "mean_retardation")
     )
     travel, error = (_last(point, "monte_carlo", "mean_1", name) for name in ("value", "stderr"))
-    note = f"The chapter's value is ⟨V/R⟩t; ours is Monte Carlo's. The corrected theory gives {_last(point, 'cumulant', 'mean_1'):.3f} m."
+    note = "The chapter's value is ⟨V/R⟩t; ours is Monte Carlo's. "
+    note += f"The corrected theory gives {_last(point, 'cumulant', 'mean_1'):.3f} m."
     yield Claim(
         "a sorbing plume travels at ⟨V/R⟩ (m by the last day)",
         speed / field * float(point["time"][-1]),
@@ -93,7 +94,8 @@ def _sorption(study: xr.Dataset) -> Iterator[Claim]:
 def _decay(study: xr.Dataset) -> Iterator[Claim]:
     point, mean = study.isel(decay_slope=-1), parameters(study)["decay"]
     relief, simulated = _last(point, "cumulant", "coefficient_H"), _last(point, "monte_carlo", "decay_rate")
-    note = f"The chapter's value is (4.8) as printed, b + H; ours is Monte Carlo's. With the sign of b mended, the mass changes at {relief - mean:.4f}."
+    note = "The chapter's value is (4.8) as printed, b + H; ours is Monte Carlo's. "
+    note += f"With the sign of b mended, the mass changes at {relief - mean:.4f}."
     yield Claim(
         "relative rate of change of the mass (1/d)",
         mean + relief,

@@ -1,17 +1,18 @@
 """Moves lanes to and from contiguous single-precision arrays, by flat index and without checks."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
-from plumekit.simulation.lanes import FLOATS, INT32, WIDTH, call, shuffle
+from plumekit.simulation.lanes import FLOATS, INT32, WIDTH, call, intrinsic, shuffle
 
 ROW = 8  # floats in a row of a table
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, target: ir.Type) -> Any:
+def _address(context: Any, builder: Any, kind: Any, place: Sequence[Any], target: ir.Type) -> Any:
+    array, index = place
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [index]), target.as_pointer())
 
@@ -19,7 +20,7 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, targ
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values, FLOATS.vector), align=4)
+        return builder.load(_address(context, builder, array, values, FLOATS.vector), align=4)
 
     return FLOATS(array, types.intp), emit
 
@@ -27,7 +28,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, array, *values[:2], lanes.vector), align=4)
+        builder.store(values[2], _address(context, builder, array, values[:2], lanes.vector), align=4)
 
     return types.void(array, types.intp, lanes), emit
 
@@ -55,7 +56,8 @@ def two_rows(_: Any, table: Any, first: Any, second: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         row = ir.VectorType(ir.FloatType(), ROW)
         a, b = (
-            builder.load(_address(context, builder, table, values[0], at, row), align=4) for at in values[1:]
+            builder.load(_address(context, builder, table, (values[0], at), row), align=4)
+            for at in values[1:]
         )
         return shuffle(builder, a, b, list(range(WIDTH)))
 
@@ -70,7 +72,7 @@ def columns(_: Any, pairs: Any) -> Any:
         vectors = [builder.extract_value(values[0], i) for i in range(ROW)]
         for _ in range(3):
             vectors = [
-                shuffle(builder, *vectors[i : i + 2], list(range(odd, 2 * WIDTH, 2)))
+                shuffle(builder, vectors[i], vectors[i + 1], list(range(odd, 2 * WIDTH, 2)))
                 for odd in (0, 1)
                 for i in range(0, ROW, 2)
             ]
@@ -82,7 +84,7 @@ def columns(_: Any, pairs: Any) -> Any:
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = _address(context, builder, array, *values, ir.IntType(8))
+        address = _address(context, builder, array, values, ir.IntType(8))
         call(builder, "prefetch.p0", ir.VoidType(), address, INT32(0), INT32(3), INT32(1))
 
     return types.void(array, types.intp), emit

@@ -26,7 +26,8 @@ def _add_moments(curves: Curves, p: ParticleParameters, sums: Sums) -> None:
     groups = np.maximum(p.domain[0] // (BLOCK_SCALES * p.integral_scales[0] + p.speed * curves.times), 3)
     by_time = [moments(sums, time, min(int(number), p.blocks[0])) for time, number in enumerate(groups)]
     means, covariances = (np.stack(each, axis=1) for each in zip(*by_time, strict=True))
-    covariances = covariances[..., *zip(*entries(p.dimensions), strict=True)]
+    rows, columns = np.transpose(entries(p.dimensions))
+    covariances = covariances[..., rows, columns]
     for index, kind in enumerate(KINDS):
         rates, errors = covariances[:, :, index, 1]
         add_tensor(curves, METHOD, kind, "m2/d", local_tensor(p) + rates, errors)

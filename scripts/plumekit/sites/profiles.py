@@ -32,7 +32,7 @@ def _ripples(amount: pd.Series, height: pd.Series, spacing: pd.Series) -> dict[s
 
     That holds for steps and for random walks. Phases follow elevation, so a layer that all samplers share adds up.
     """
-    waves = {}
+    waves: dict[str, pd.Series] = {}
     for index, turns in enumerate(_RIPPLES):
         wave = amount * np.sin(np.pi * turns) / np.sqrt(3 * len(_RIPPLES))
         phase = (2 * np.pi * turns * height / spacing.where(spacing > 0)).fillna(0)

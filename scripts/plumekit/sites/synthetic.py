@@ -76,7 +76,7 @@ class SyntheticPlume:
                 "z": z.round(3),
             }
             date = f"{INJECTION + pd.Timedelta(days=time):%Y-%m-%d}"
-            values = self.concentration(*places[visited].T, z, time).round(3)
+            values = self.concentration(places[visited, 0], places[visited, 1], z, time).round(3)
             rounds.append(
                 pd.DataFrame(rows).assign(date=date, tracer="bromide", concentration=values, unit="mg/L")
             )

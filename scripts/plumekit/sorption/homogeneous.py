@@ -21,8 +21,8 @@ def _pole(zones: list[tuple[Decimal, Decimal]], low: Decimal, high: Decimal) -> 
     """The term of G(t) whose decay rate r, a root of 1 + Σ φα/(α − r), lies between `low` and `high`."""
     root, tolerance = (low + high) / 2, Decimal(10) ** (5 - getcontext().prec)
     while True:
-        value = 1 + sum(phi * alpha / (alpha - root) for alpha, phi in zones)
-        slope = sum(phi * alpha / (alpha - root) ** 2 for alpha, phi in zones)
+        value = sum((phi * alpha / (alpha - root) for alpha, phi in zones), Decimal(1))
+        slope = sum((phi * alpha / (alpha - root) ** 2 for alpha, phi in zones), Decimal(0))
         low, high = (root, high) if value < 0 else (low, root)
         step = value / slope
         if min(abs(step), high - low) <= tolerance * root:

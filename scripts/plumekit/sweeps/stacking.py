@@ -59,7 +59,8 @@ def _stacked_field(
         values = each.fields[name].values
         spans = zip(first.dims, values.shape, strict=True)
         indices = [np.searchsorted(times, each.times) if dim == "time" else np.arange(n) for dim, n in spans]
-        data[(*place, *np.ix_(*indices))] = values
+        where: tuple[Any, ...] = (*place, *np.ix_(*indices))
+        data[where] = values
     return xr.Variable([*swept, *first.dims], data, attrs)
 
 

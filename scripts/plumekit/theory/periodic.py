@@ -116,7 +116,7 @@ class PeriodicMedium:
                 for i, j in planar
                 for a in (0, 1)
             ]
-            rows = np.ascontiguousarray(np.moveaxis(factors, 2, 0))
+            rows = np.ascontiguousarray(np.moveaxis(np.array(factors), 2, 0))
             march(
                 k1,
                 signed,

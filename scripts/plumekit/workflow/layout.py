@@ -42,7 +42,7 @@ class Layout:
         self.sample_sites = [name for name, site in self.sites.items() if site.samples]
         self.moment_sites = [name for name, site in self.sites.items() if site.moments]
         self.virtual_studies = [name for name, study in project.studies.items() if study.model == "virtual"]
-        self.papers = {name: PAPERS[name] for name in project.papers}
+        self.papers = {str(name): PAPERS[name] for name in project.papers}
         self._check_inputs()
 
     @classmethod
