@@ -67,7 +67,7 @@ class SimulatedAquifer(TransientAquifer):
             + 2 * len(self.times)
             + 2 * self.cells_reached * (1 + self.log_variance)
         )
-        tracking = 5e-9 * particles * segments
+        tracking = 1e-8 * particles * segments
         flow = self.cell_count * 3e-7 * (1 + directions * (1 + self.log_variance / 2))
         threads = min(max(round(tracking / _SECONDS_PER_THREAD), 1), 8)
         return Cost(
