@@ -45,6 +45,9 @@ MISHAPS = {
     "it has 1,000,000 points, over the limit of 10,000": study(
         sweep={key: list(range(1, 101)) for key in ("rate", "capacity", "velocity")}
     ),
+    "points times `times` is 9,980,000": study(
+        parameters=SORPTION | {"times": {"stop": 1, "count": 10_000}}, sweep={"rate": list(range(1, 999))}
+    ),
     "the number of time steps is .* over the limit": study("particles", BOX | {"time_step": "0.001 s"}),
     "`cells` makes 1,000,000,000,000": study("particles", BOX | {"cells": [10**6, 10**6]}),
     "the key 'seed' is given twice": "seed: 1\nseed: 2\n",

@@ -114,6 +114,11 @@ def test_a_workbook_with_locations_on_a_second_sheet(tmp_path):
     assert path.read_bytes() == before
 
 
+def test_water_levels_are_no_tracer_even_when_none_is_named(tmp_path):
+    table = pd.concat([CLEAN, CLEAN.assign(tracer="GW", unit="Level")])
+    assert_as_clean(tmp_path, cleaned(tmp_path, table, tracers=[])[0])
+
+
 def test_a_columns_mapping_names_the_rest(tmp_path):
     table = CLEAN.rename(columns={"x": "Rechtswert", "concentration": "Messwert"})
     assert_as_clean(

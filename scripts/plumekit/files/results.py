@@ -41,14 +41,16 @@ def tracer_lookup(site: Site) -> dict[str, str]:
 
 
 def tracer_names(table: Table, site: Site) -> list[str | None]:
-    """Each row's tracer, or None for another analyte. With no `tracers` in the config, all are taken."""
+    """Each row's tracer, or None for another analyte. With no `tracers` in the config, all solutes are taken."""
     if "tracer" not in table:
         if len(site.tracers) > 1:
             raise table.missing("tracer")
         return [next(iter(site.tracers), "tracer")] * len(table.rows)
     lookup, cells = tracer_lookup(site), table.text("tracer")
     if not site.tracers:
-        lookup = {name_key(text): text for text in reversed(cells) if text}
+        stated = set(zip(cells, table.text("unit"), strict=True))
+        solutes = {text for text, unit in stated if text and units.is_unit(unit or "mg/L", "mg/L")}
+        lookup = {name_key(text): text for text in reversed(cells) if text in solutes}
     loose = {simplified(text): name for text, name in lookup.items() if simplified(text)}
     known = {text: lookup.get(name_key(text)) or loose.get(simplified(text)) for text in dict.fromkeys(cells)}
     names = [known[text] for text in cells]

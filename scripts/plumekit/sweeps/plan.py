@@ -126,6 +126,14 @@ def _point(name: str, study: Study, swept: dict[str, Any], seed: int) -> Point:
     return Point(label, parameters, tasks)
 
 
+def _check_size(place: str, point: Point, study: Study) -> None:
+    """Of the study, if all its points were like this one."""
+    count, fix = math.prod(map(len, study.sweep.values())), "Sweep fewer values, or split the study."
+    runs, times = count * (len(point.tasks) - 1), count * len(getattr(point.parameters, "times", ()))
+    limits.check(f"{place}: the number of further realisations and phases", runs, limits.SWEEP_TASKS, fix)
+    limits.check(f"{place}: the number of points times `times`", times, limits.SWEEP_TIMES, fix)
+
+
 def plan_study(name: str, study: Study, seed: int) -> Plan:
     """A swept key overrides the same key under `parameters`; a value listed twice counts once."""
     _check_shape(f"studies.{name}", study)
@@ -133,4 +141,5 @@ def plan_study(name: str, study: Study, seed: int) -> Plan:
     for values in product(*study.sweep.values()):
         point = _point(name, study, dict(zip(study.sweep, values, strict=True)), seed)
         points.setdefault(point.parameters.model_dump_json(), point)
+        _check_size(f"studies.{name}", point, study)
     return Plan(name, study, seed, list(points.values()))
