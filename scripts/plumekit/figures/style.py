@@ -16,7 +16,7 @@ from plumekit.files.output import whole_file
 COLUMN, PAGE = 3.5, 7.2  # inches
 # Okabe and Ito's palette, without its yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-BLUE, RED, GREEN, PURPLE, ORANGE, SKY, BLACK = COLOURS
+BLUE, RED, GREEN, PURPLE, _, SKY, BLACK = COLOURS
 GREY = "#777777"
 MARKERS = "os^Dv<>"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))

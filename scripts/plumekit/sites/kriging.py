@@ -10,6 +10,7 @@ from plumekit.sites.matern import fit_matern
 from plumekit.sites.network import Network
 
 _BLOCK_ENTRIES = 200_000  # stays in the processor's cache
+_ANISOTROPY = 0.5  # without this prior, a dozen wells fit stripes
 _SHORTEST_RANGE = 0.7  # sampler spacings; below it the map breaks into one bump per sampler
 
 
@@ -23,7 +24,9 @@ class Kriging:
         limits = np.array(
             [_SHORTEST_RANGE * network.spacing_near(values), 2 * np.ptp(self.points, axis=0).max()]
         )
-        self.model = fit_matern(self.points, values, np.abs(values), np.zeros(len(values)), limits)
+        self.model = fit_matern(
+            self.points, values, np.abs(values), np.zeros(len(values)), limits, _ANISOTROPY
+        )
         matrix = np.empty((len(values), len(values)))
         for rows, block in self._blocks(self.points):
             matrix[rows] = block

@@ -1,4 +1,4 @@
-"""An anisotropic Matérn 5/2 covariance with a nugget, fitted by maximum likelihood."""
+"""An anisotropic Matérn 5/2 covariance with a nugget, fitted by penalised likelihood."""
 
 from dataclasses import dataclass
 
@@ -32,8 +32,10 @@ class Matern:
         return decay * (1 + r * (1 + r / 3))
 
 
-def _misfit(theta: Array, points: Array, values: Array, noise: Array) -> tuple[float, Array]:
-    """Minus the log likelihood and its gradient in (ln ranges, angle, ln variance, ln nugget)."""
+def _misfit(
+    theta: Array, points: Array, values: Array, noise: Array, anisotropy: float
+) -> tuple[float, Array]:
+    """Minus the log posterior and its gradient in (ln ranges, angle, ln variance, ln nugget)."""
     ranges, variance, nugget = np.exp(theta[:2]), np.exp(theta[3]), np.exp(theta[4])
     along, across = (axis[:, None] - axis for axis in (_turned(points, theta[2]) * np.sqrt(5) / ranges).T)
     r = np.hypot(along, across)
@@ -45,14 +47,15 @@ def _misfit(theta: Array, points: Array, values: Array, noise: Array) -> tuple[f
     pull = (inverse - np.outer(solved, solved)) / 2
     by_lag = pull * decay * (1 + r) / 3
     by_nugget = np.trace(pull) * variance * nugget
+    stretch = (theta[0] - theta[1]) / anisotropy
     gradient = [
-        np.sum(by_lag * along**2),
-        np.sum(by_lag * across**2),
+        np.sum(by_lag * along**2) + stretch / anisotropy,
+        np.sum(by_lag * across**2) - stretch / anisotropy,
         np.sum(by_lag * along * across) * (ranges[0] / ranges[1] - ranges[1] / ranges[0]),
         np.sum(pull * signal) + by_nugget,
         by_nugget,
     ]
-    return float(values @ solved / 2 + np.log(np.diag(factor[0])).sum()), np.array(gradient)
+    return float((values @ solved + stretch**2) / 2 + np.log(np.diag(factor[0])).sum()), np.array(gradient)
 
 
 def _subset(points: Array, centre: Array) -> Array:
@@ -64,8 +67,18 @@ def _subset(points: Array, centre: Array) -> Array:
     return np.concatenate([order[:half], order[np.linspace(half, len(order) - 1, half).astype(int)]])
 
 
-def fit_matern(points: Array, values: Array, weights: Array, noise: Array, range_limits: Array) -> Matern:
-    """Fit values of mean zero, given their known `noise` variances. `weights` mark where the plume is."""
+def fit_matern(
+    points: Array,
+    values: Array,
+    weights: Array,
+    noise: Array,
+    range_limits: Array,
+    anisotropy: float = np.inf,
+) -> Matern:
+    """Fit values of mean zero, given their known `noise` variances. `weights` mark where the plume is.
+
+    `anisotropy` is the prior standard deviation of the logarithm of the ranges' ratio.
+    """
     centre = np.average(points, axis=0, weights=weights)
     spreads, axes = np.linalg.eigh(np.cov(points.T, aweights=weights, bias=True))
     chosen = _subset(points, centre)
@@ -73,7 +86,7 @@ def fit_matern(points: Array, values: Array, weights: Array, noise: Array, range
     ranges = np.clip(np.sqrt(np.abs(spreads[::-1])), 1.2 * range_limits[0], range_limits[1])
     start = [*np.log(ranges), np.arctan2(axes[1, 1], axes[0, 1]), 0.0, np.log(0.01)]
     bounds = [np.log(range_limits), np.log(range_limits), (None, None), (-8, 8), np.log(_NUGGET_RANGE)]
-    data = (points[chosen], values[chosen] / np.sqrt(scale), noise[chosen] / scale)
+    data = (points[chosen], values[chosen] / np.sqrt(scale), noise[chosen] / scale, anisotropy)
     options = {"ftol": 1e-11, "gtol": 1e-5, "maxiter": 100}
     theta = minimize(_misfit, start, args=data, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
     return Matern(np.exp(theta[:2]), theta[2], np.exp(theta[3]) * scale, np.exp(theta[4]))
