@@ -6,7 +6,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
-from plumekit.simulation.lanes import FLOATS, INT32, WIDTH, call, intrinsic, shuffle
+from plumekit.simulation.lanes import FLOATS, INT32, WIDTH, WORDS, call, intrinsic, shuffle
 
 ROW = 8  # floats in a row of a table
 
@@ -35,15 +35,13 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
 @intrinsic
 def packed(_: Any, lanes: Any, flags: Any) -> Any:
-    """The flagged lanes moved to the front, with zeros behind them."""
+    """The flagged lanes moved to the front, with anything behind them."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return call(
-            builder,
-            f"experimental.vector.compress.{FLOATS.suffix}",
-            FLOATS.vector,
-            *values,
-            FLOATS.vector(None),
+        # As integers: without AVX-512, LLVM aborts on compressing floats.
+        words, name = builder.bitcast(values[0], WORDS.vector), f"experimental.vector.compress.{WORDS.suffix}"
+        return builder.bitcast(
+            call(builder, name, WORDS.vector, words, values[1], WORDS.vector(ir.Undefined)), FLOATS.vector
         )
 
     return FLOATS(lanes, flags), emit
