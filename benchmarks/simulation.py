@@ -82,6 +82,7 @@ def particles() -> Iterator[Row]:
             array.tobytes() for sums, _ in in_order(pairs.follow, parts, threads) for array in sums
         )
 
-    two, one = seconds(lambda: run(2)), seconds(lambda: run(1))
+    # In turns, so that a busy spell of the machine hits both.
+    two, one = np.min([[seconds(lambda: run(2), 1), seconds(lambda: run(1), 1)] for _ in range(5)], axis=0)
     same = "Identical to the last bit" if results[1] == results[2] else "THE RESULTS DIFFER"
     yield Row("particles_threads", "one thread", two, one, f"{same}. Peak {peak_megabytes():.0f} MB.")

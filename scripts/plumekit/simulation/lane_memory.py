@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
+from numba.core.codegen import get_host_cpu_features
 
 from plumekit.simulation.lanes import FLOATS, INT32, WIDTH, WORDS, call, intrinsic, shuffle
 
 ROW = 8  # floats in a row of a table
+_FEATURES = vars(config)["CPU_FEATURES"]
+CAN_PACK = "+avx512f" in (get_host_cpu_features() if _FEATURES is None else _FEATURES)  # in one instruction
 
 
 def _address(context: Any, builder: Any, kind: Any, place: Sequence[Any], target: ir.Type) -> Any:

@@ -20,20 +20,20 @@ from plumekit.simulation.lane_math import (
     smaller,
     threefry,
 )
-from plumekit.simulation.lane_memory import ROW, columns, load, packed, prefetch, store, two_rows
+from plumekit.simulation.lane_memory import CAN_PACK, ROW, columns, load, packed, prefetch, store, two_rows
 from plumekit.simulation.lanes import WIDTH, Lanes, bits_of, count, floor, lane_numbers, to_words, where
 
 BATCH = 2048
 MAX_SEGMENTS = 100_000  # in one step; only a particle that rounding has trapped on an edge needs more
 _CHUNK = 128  # particles whose intermediate results stay in the fastest cache
 _STRIDE = BATCH + _CHUNK + WIDTH  # room to read ahead, and rows that do not share cache sets
-_INSIDE, _NUMBER, _TIME, _EXIT = 3, 6, 7, 6
+_INSIDE, _NUMBER, _TIME, _ROWS, _EXIT = 3, 6, 7, 8, 6
 
 
 class Batch(NamedTuple):
     size: int
     particles: Array
-    queue: Array  # those with time left
+    queue: Array  # those with time left; the lower half of `particles`
     cells: Array  # where each one's cell is in the table
     work: Array  # for one chunk: six face velocities, then the time to a face on each axis
 
@@ -46,10 +46,10 @@ def _aligned(rows: int) -> Array:
 
 def new_batch(starts: Array) -> Batch:
     """`starts` has up to `BATCH` rows of three coordinates, in cells."""
-    size, particles = len(starts), _aligned(8)
+    size, particles = len(starts), _aligned(2 * _ROWS)
     particles[:_INSIDE, :size], particles[_INSIDE:_NUMBER, :size] = np.divmod(starts.T, 1)
     particles[_NUMBER, :size] = np.arange(size)
-    return Batch(size, particles, _aligned(8), _aligned(1)[0].view(np.uint32), _aligned(1)[0])
+    return Batch(size, particles, particles[_ROWS:], _aligned(1)[0].view(np.uint32), _aligned(1)[0])
 
 
 @compiled
@@ -152,12 +152,45 @@ def _move(source: Array, start: int, stop: int, work: Array) -> None:
             )
 
 
+@inlined
+def _sort_by_lanes(
+    source: Array, start: int, stop: int, least: float, particles: Array, done: int, waiting: int
+) -> Any:
+    for at in range(start, stop, WIDTH):
+        present = lane_numbers() < stop - at
+        goes_on = present & (load(source, _TIME * _STRIDE + at) > least)
+        for row in range(_ROWS):
+            values = load(source, row * _STRIDE + at)
+            if row != _TIME:
+                store(particles, row * _STRIDE + done, packed(values, present ^ goes_on))
+            store(particles, (_ROWS + row) * _STRIDE + waiting, packed(values, goes_on))
+        done, waiting = done + count(present ^ goes_on), waiting + count(goes_on)
+    return done, waiting
+
+
+@inlined
+def _sort_singly(
+    source: Array, start: int, stop: int, least: float, particles: Array, done: int, waiting: int
+) -> Any:
+    for at in range(np.uint64(start), np.uint64(stop)):
+        goes_on = source[_TIME, at] > least
+        first, place = np.uint64(_ROWS * goes_on), np.uint64(waiting if goes_on else done)
+        for row in range(_ROWS):
+            particles[first + np.uint64(row), place] = source[row, at]
+        done, waiting = done + 1 - goes_on, waiting + goes_on
+    return done, waiting
+
+
+# Both give the same order. Either makes the tracker about twice as slow on the other's processors.
+_sort = _sort_by_lanes if CAN_PACK else _sort_singly
+
+
 @compiled
 def _one_pass(
     batch: Batch, table: Array, gradient: Any, source: Array, size: int, done: int, least: float
 ) -> tuple[int, int]:
     """Finished particles go behind the first `done`, and the others into the queue. Either may be `source`."""
-    _, particles, queue, cells, work = batch
+    _, particles, _, cells, work = batch
     _find_cells(table, source, size, cells)
     for at in range(min(size, _CHUNK)):
         prefetch(table, ROW * cells[at])
@@ -167,15 +200,7 @@ def _one_pass(
         _look_up(table, gradient, cells, start, stop, work)
         _find_exits(source, start, stop, work, table, cells)
         _move(source, start, stop, work)
-        for at in range(start, stop, WIDTH):
-            present = lane_numbers() < size - at
-            goes_on = present & (load(source, _TIME * _STRIDE + at) > least)
-            for row in range(8):
-                values = load(source, row * _STRIDE + at)
-                if row != _TIME:
-                    store(particles, row * _STRIDE + done, packed(values, present ^ goes_on))
-                store(queue, row * _STRIDE + waiting, packed(values, goes_on))
-            done, waiting = done + count(present ^ goes_on), waiting + count(goes_on)
+        done, waiting = _sort(source, start, stop, least, particles, done, waiting)
     return done, waiting
 
 
