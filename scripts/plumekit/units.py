@@ -35,7 +35,7 @@ def _registry() -> Any:
 
 def _tidy(unit: str, target: str) -> str:
     unit = unicodedata.normalize("NFKC", unit).strip().replace("−", "-").replace("^", "**")
-    if target in ("m", "m2", "d", "kg", "degree", "mg/L"):
+    if target in ("m", "m2", "d", "kg", "degree", "mg/L") and (unit, target) != ("Mg", "kg"):
         unit = unit.lower()  # laboratories write MG/L and never mean megagrams
     if target == "mg/L":
         unit = _BY_WEIGHT.get(unit, unit).replace("mcg", "ug")
