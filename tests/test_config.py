@@ -48,6 +48,7 @@ MISHAPS = {
     "points times `times` is 9,980,000": study(
         parameters=SORPTION | {"times": {"stop": 1, "count": 10_000}}, sweep={"rate": list(range(1, 999))}
     ),
+    "`realizations` is 1, but a standard error needs": study(parameters=SORPTION | {"realizations": 1}),
     "the number of time steps is .* over the limit": study("particles", BOX | {"time_step": "0.001 s"}),
     "`cells` makes 1,000,000,000,000": study("particles", BOX | {"cells": [10**6, 10**6]}),
     "the key 'seed' is given twice": "seed: 1\nseed: 2\n",
@@ -138,3 +139,7 @@ def test_physical_parameters_reduce_as_worked_by_hand():
     assert lens_rate(
         velocity=1, mobile_porosity=0.5, capacity=1, conductivity_ratio=1, length=2
     ) == pytest.approx(0.5 ** (2 / 3))
+
+
+def test_a_mass_in_capitals_is_read_but_a_megagram_stays_one():
+    assert [units.convert(f"2 {unit}", "kg") for unit in ("KG", "Mg", "mg")] == [2, 2000, 2e-6]

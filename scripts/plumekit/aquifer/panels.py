@@ -51,3 +51,9 @@ def graded_edges(first: float, last: float, longest: float = np.inf, limited_pan
         limited = edges[-1] < longest * limited_panels
         edges.append(edges[-1] + (min(edges[-1], longest) if limited else edges[-1]))
     return np.array([*(edge for edge in edges if edge < last), last])
+
+
+def even_edges(fixed: Array, longest: Array | float) -> Array:
+    """`fixed`, with each interval cut into equal steps of at most `longest`."""
+    counts = np.append(0, np.ceil(np.diff(fixed) / longest).cumsum())
+    return np.interp(np.arange(counts[-1] + 1), counts, fixed)

@@ -15,8 +15,8 @@ from plumekit.config.fields import (
     Number,
     Positions,
     Positive,
+    Realizations,
     Settings,
-    Whole,
     measured,
 )
 from plumekit.config.model import Cost
@@ -55,7 +55,7 @@ class CumulantParameters(Aquifer):
     decay_slope: Annotated[float, measured("1/d")] = 0.0
     restart_time: Duration | None = None
     plume: Plume | None = None
-    realizations: Whole = 0
+    realizations: Realizations = 0
 
     @model_validator(mode="before")
     @classmethod
@@ -65,8 +65,6 @@ class CumulantParameters(Aquifer):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if self.realizations == 1:
-            raise ValueError("`realizations` is 1, but a standard error needs at least 2. Raise it.")
         if self.plume and (len(self.plume.size) != self.dimensions or self.plume.z[: 3 - self.dimensions]):
             raise ValueError(f"`plume` must have {self.dimensions} axes, like `integral_scales`.")
         if self.retardation_slope**2 * self.log_variance > 100:

@@ -55,6 +55,12 @@ def _whole(value: object) -> int:
     return int(number)
 
 
+def _none_or_several(count: int) -> int:
+    if count == 1:
+        raise ValueError("`realizations` is 1, but a standard error needs at least 2. Raise it.")
+    return count
+
+
 def _listed(value: object) -> object:
     if hasattr(value, "tolist"):
         value = value.tolist()
@@ -94,6 +100,7 @@ Positive = Annotated[float, Field(gt=0), measured("1")]
 Porosity = Annotated[float, Field(gt=0, le=1), measured("1")]
 Whole = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
+Realizations = Annotated[Whole, AfterValidator(_none_or_several)]  # of a Monte Carlo check
 Position = Annotated[float, measured("m")]
 Length = Annotated[float, Field(gt=0), measured("m")]
 Extent = Annotated[float, Field(ge=0), measured("m")]

@@ -12,7 +12,7 @@ from plumekit.config.model import Cost
 
 BLOCK_SCALES = 4  # the least length of a block, in integral scales
 _MOST_BLOCKS = 8
-_QUARTER_TURN = units.convert(math.pi / 2, "radian")  # rounded as `90 deg` is, so that both name one job
+_QUARTER_TURN = units.significant(math.pi / 2)  # rounded as `90 deg` is, so that both name one job
 _SECONDS_PER_THREAD = 15
 
 

@@ -12,10 +12,10 @@ from plumekit.config.fields import (
     OneOrMore,
     Positions,
     Rate,
+    Realizations,
     Settings,
     Speed,
     Times,
-    Whole,
 )
 from plumekit.config.model import Cost, ModelParameters
 
@@ -41,14 +41,12 @@ class SorptionParameters(ModelParameters):
     cross_third_moment: Number = 0.0
     zones: Annotated[tuple[Zone, ...], Field(max_length=100)] = ()
     positions: Positions = ()
-    realizations: Whole = 0
+    realizations: Realizations = 0
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if len(self.correlation_length) not in ((1, 3) if self.rate_cv2 or self.capacity_cv2 else (0, 1, 3)):
             raise ValueError("give `correlation_length` as one length, or three: rate, cross and capacity.")
-        if self.realizations == 1:
-            raise ValueError("`realizations` is 1, but a standard error needs at least 2. Raise it.")
         return self
 
     @property

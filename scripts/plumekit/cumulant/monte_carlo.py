@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
+from plumekit.aquifer.panels import even_edges
 from plumekit.arrays import Array
 from plumekit.compiled import compiled, compiled_sums
 from plumekit.config.cumulant import GROUPS, MODES, CumulantParameters
@@ -136,8 +137,7 @@ def simulate(
 ) -> dict[str, tuple[Array, Array]]:
     """Each quantity with its jackknife standard error."""
     fixed = np.union1d([0, min(restart or 0, p.times[-1])], p.times)
-    counts = np.append(0, np.ceil(np.diff(fixed) / np.minimum(p.step, fixed[1:] / _FIRST_STEPS)).cumsum())
-    edges = np.interp(np.arange(counts[-1] + 1), counts, fixed)
+    edges = even_edges(fixed, np.minimum(p.step, fixed[1:] / _FIRST_STEPS))
     outputs, switch = np.searchsorted(edges, p.times), int(np.searchsorted(edges, restart or 0))
     solute = _Solute(
         p.speed,

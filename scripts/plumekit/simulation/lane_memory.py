@@ -1,17 +1,27 @@
 """Moves lanes to and from contiguous single-precision arrays, by flat index and without checks."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import config, types
 from numba.core.codegen import get_host_cpu_features
 
+from plumekit.arrays import Array
 from plumekit.simulation.lanes import FLOATS, INT32, WIDTH, WORDS, call, intrinsic, shuffle
 
 ROW = 8  # floats in a row of a table
 _FEATURES = vars(config)["CPU_FEATURES"]
 CAN_PACK = "+avx512f" in (get_host_cpu_features() if _FEATURES is None else _FEATURES)  # in one instruction
+
+
+def aligned_zeros(*shape: int) -> Array:
+    """Starts on a cache line."""
+    size = math.prod(shape)
+    memory = np.zeros(size + WIDTH, np.float32)
+    return memory[-memory.ctypes.data // 4 % WIDTH :][:size].reshape(shape)
 
 
 def _address(context: Any, builder: Any, kind: Any, place: Sequence[Any], target: ir.Type) -> Any:

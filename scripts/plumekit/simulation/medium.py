@@ -10,7 +10,7 @@ from plumekit.compiled import compiled
 from plumekit.config.particles import SimulatedAquifer
 from plumekit.simulation.field import log_conductivity
 from plumekit.simulation.flow import FlowSolver
-from plumekit.simulation.lane_memory import ROW
+from plumekit.simulation.lane_memory import ROW, aligned_zeros
 from plumekit.simulation.lines import around
 from plumekit.simulation.schedule import Schedule, plan_steps
 
@@ -37,9 +37,7 @@ def face_table(fluxes: list[list[Array]], scales: Array) -> Array:
     A cell's numbers share one cache line.
     """
     shape = (*fluxes[0][0].shape, 1)[:3]
-    size = fluxes[0][0].size * len(fluxes) * ROW
-    memory = np.zeros(size + 16, np.float32)
-    table = memory[-memory.ctypes.data // 4 % 16 :][:size].reshape(*shape, len(fluxes), ROW)
+    table = aligned_zeros(*shape, len(fluxes), ROW)
     for direction, by_axis in enumerate(fluxes):
         x, y, z = (flux.reshape(shape) for flux in [*by_axis, np.zeros_like(by_axis[0])][:3])
         _fill(table, direction, x, y, z, scales)

@@ -20,7 +20,17 @@ from plumekit.simulation.lane_math import (
     smaller,
     threefry,
 )
-from plumekit.simulation.lane_memory import CAN_PACK, ROW, columns, load, packed, prefetch, store, two_rows
+from plumekit.simulation.lane_memory import (
+    CAN_PACK,
+    ROW,
+    aligned_zeros,
+    columns,
+    load,
+    packed,
+    prefetch,
+    store,
+    two_rows,
+)
 from plumekit.simulation.lanes import WIDTH, Lanes, bits_of, count, floor, lane_numbers, to_words, where
 
 BATCH = 2048
@@ -38,18 +48,14 @@ class Batch(NamedTuple):
     work: Array  # for one chunk: six face velocities, then the time to a face on each axis
 
 
-def _aligned(rows: int) -> Array:
-    memory = np.zeros(rows * _STRIDE + WIDTH, np.float32)
-    start = -memory.ctypes.data // 4 % WIDTH
-    return memory[start : start + rows * _STRIDE].reshape(rows, _STRIDE)
-
-
 def new_batch(starts: Array) -> Batch:
     """`starts` has up to `BATCH` rows of three coordinates, in cells."""
-    size, particles = len(starts), _aligned(2 * _ROWS)
+    size, particles = len(starts), aligned_zeros(2 * _ROWS, _STRIDE)
     particles[:_INSIDE, :size], particles[_INSIDE:_NUMBER, :size] = np.divmod(starts.T, 1)
     particles[_NUMBER, :size] = np.arange(size)
-    return Batch(size, particles, particles[_ROWS:], _aligned(1)[0].view(np.uint32), _aligned(1)[0])
+    return Batch(
+        size, particles, particles[_ROWS:], aligned_zeros(_STRIDE).view(np.uint32), aligned_zeros(_STRIDE)
+    )
 
 
 @compiled

@@ -9,6 +9,7 @@ import numpy as np
 
 from plumekit.aquifer.box import Box
 from plumekit.aquifer.gradient import History
+from plumekit.aquifer.panels import even_edges
 from plumekit.aquifer.tensors import entries
 from plumekit.aquifer.wave_polynomial import projection
 from plumekit.arrays import Array
@@ -87,8 +88,7 @@ class PeriodicMedium:
             2 / max(fastest, 1e-300), period / _STEPS_PER_PERIOD[1], period / _STEPS_PER_PERIOD[0]
         )
         fixed = np.union1d([0, *times], history.knots[(history.knots > 0) & (history.knots < times[-1])])
-        counts = np.append(0, np.ceil(np.diff(fixed) / longest).cumsum())
-        return np.interp(np.arange(counts[-1] + 1), counts, fixed)
+        return even_edges(fixed, longest)
 
     def marched(self, history: History, times: Array, edges: Array) -> Array:
         """`response`, with the velocity held at its mean within each step. Costs one pass over the steps."""
