@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: all setup lint format test test-slurm test-deployment benchmark lock generated
+.PHONY: all setup lint format test test-slow test-slurm test-deployment benchmark lock generated
 
 # The report is made again only when a result is newer than it.
 all: .venv/.run
@@ -26,6 +26,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile rules workflow
 	$(BIN)/snakemake --lint
 
@@ -36,6 +37,9 @@ format: setup
 
 test: setup
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-slow: setup
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m slow
 
 test-slurm: setup
 	$(BIN)/pytest -m slurm
@@ -51,6 +55,6 @@ lock: setup
 		--extra dev pyproject.toml --output-file requirements.lock
 
 generated: setup
-	$(BIN)/python -m plumekit.config.schema > config/schema.json
+	$(BIN)/python -m plumekit.workflow.schema > config/schema.json
 	$(BIN)/python -m plumekit.sites.synthetic > config/data/synthetic_samples.csv
 	$(BIN)/python -m plumekit.sites.synthetic moments > config/data/synthetic_true_moments.csv

@@ -8,10 +8,14 @@ min_version("9.27")
 # The library sits beside the scripts, so no environment has to install it.
 sys.path.insert(0, os.path.join(str(workflow.current_basedir), "scripts"))
 
-from plumekit.errors import InputError
-from plumekit.sweeps.registry import MODELS
+from plumekit.base.errors import InputError
 from plumekit.workflow.code_hash import code_hash
-from plumekit.workflow.layout import SAMPLE_FIGURES, SITE_FIGURES, VIRTUAL_FILES, Layout, minutes, one_of
+from plumekit.workflow.layout import SAMPLE_FIGURES
+from plumekit.workflow.layout import SITE_FIGURES
+from plumekit.workflow.layout import VIRTUAL_FILES
+from plumekit.workflow.layout import Layout
+from plumekit.workflow.layout import minutes
+from plumekit.workflow.layout import one_of
 
 try:
     layout = Layout.load(config, workflow.configfiles)

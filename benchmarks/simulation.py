@@ -8,13 +8,13 @@ import pyamg
 from scipy import sparse
 
 from benchmarks.measure import TABLE_1, TIME_STEP, Row, peak_megabytes, seconds
-from plumekit.config.particles import ParticleParameters
-from plumekit.simulation import reference
-from plumekit.simulation.field import log_conductivity
-from plumekit.simulation.flow import TOLERANCE, FlowSolver
-from plumekit.simulation.medium import Medium
-from plumekit.simulation.pairs import Pairs
-from plumekit.simulation.walk import in_order
+from plumekit.engine.flow.field import log_conductivity
+from plumekit.engine.flow.solver import TOLERANCE, FlowSolver
+from plumekit.engine.tracking import reference
+from plumekit.engine.tracking.medium import Medium
+from plumekit.engine.tracking.walk import in_order
+from plumekit.models.particles.pairs import Pairs
+from plumekit.models.particles.parameters import ParticleParameters
 
 _CASE = TABLE_1 | {"time_step": TIME_STEP, "gradient_phase": 0, "times": {"stop": 2037, "count": 30}}
 _REFERENCE_PAIRS = 2048

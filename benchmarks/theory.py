@@ -14,12 +14,12 @@ from scipy import fft
 from benchmarks.measure import TABLE_1, TIME_STEP, Row, peak_megabytes, seconds
 from plumekit import run_study
 from plumekit.aquifer.box import Box
+from plumekit.aquifer.first_order.periodic import PeriodicMedium
 from plumekit.aquifer.gradient import history_of
-from plumekit.config.sorption import SorptionParameters
-from plumekit.config.spectral import SpectralParameters
-from plumekit.resources import Resources
-from plumekit.sorption import model, perturbation
-from plumekit.theory.periodic import PeriodicMedium
+from plumekit.base.resources import Resources
+from plumekit.models.sorption import model, perturbation
+from plumekit.models.sorption.parameters import SorptionParameters
+from plumekit.models.spectral.parameters import SpectralParameters
 
 LENSES = {
     "velocity": 0.1,

@@ -6,16 +6,16 @@ for name, paper in layout.papers.items():
         input:
             layout.paper_inputs(name),
         output:
-            [f"results/papers/{name}/figure_{number:02d}.pdf" for number in paper.figures],
+            [f"results/papers/{name}/{figure}.pdf" for figure in paper.captions],
             [
                 report(
-                    f"results/papers/{name}/figure_{number:02d}.png",
-                    caption=f"../report/{name}/figure_{number:02d}.rst",
+                    f"results/papers/{name}/{figure}.png",
+                    caption=f"../scripts/plumekit/papers/{name}/captions/{figure}.rst",
                     category="Papers",
                     subcategory=name,
-                    labels={"item": f"figure {number:02d}"},
+                    labels={"item": figure.replace("_", " ")},
                 )
-                for number in paper.figures
+                for figure in paper.captions
             ],
             claims=f"results/papers/{name}/claims.csv",
         log:
@@ -27,7 +27,7 @@ for name, paper in layout.papers.items():
             runtime=minutes(60),
         params:
             paper=name,
-            code=code_hash("job_paper", f"plumekit.figures.{name}", f"plumekit.papers.{name}"),
+            code=code_hash("job_paper", f"plumekit.papers.{name}.figures", f"plumekit.papers.{name}.claims"),
         script:
             "../scripts/job_paper.py"
 

@@ -1,12 +1,13 @@
 report: "../report/workflow.rst"
 
 
+SITE_CAPTIONS = "../scripts/plumekit/sites/figures/captions"
 IN_SITES = {"category": "Sites", "subcategory": "{site}"}
 IN_STUDIES = {"category": "Studies", "subcategory": "{study}"}
 SITE_PNG = {
     name: report(
         f"results/sites/{{site}}/figures/{name}.png",
-        caption=f"../report/sites/{name}.rst",
+        caption=f"{SITE_CAPTIONS}/{name}.rst",
         labels={"item": name.replace("_", " ")},
         **IN_SITES,
     )
@@ -23,7 +24,7 @@ rule site_figures:
         [f"results/sites/{{site}}/figures/{name}.pdf" for name in SITE_FIGURES],
         tables=report(
             "results/sites/{site}/tables.html",
-            caption="../report/sites/tables.rst",
+            caption=f"{SITE_CAPTIONS}/tables.rst",
             labels={"item": "tables"},
             **IN_SITES,
         ),
@@ -93,7 +94,7 @@ rule study_figure:
         runtime=minutes(30),
     params:
         model=lambda w: layout.plans[w.study].study.model,
-        quantities=lambda w: MODELS[layout.plans[w.study].study.model].headline,
+        quantities=lambda w: layout.plans[w.study].points[0].parameters.headline,
         code=code_hash("job_study_figure"),
     script:
         "../scripts/job_study_figure.py"

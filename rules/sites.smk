@@ -25,7 +25,7 @@ rule site_samples:
         runtime=lambda w: minutes(layout.site_cost(w.site).seconds),
     params:
         site=lambda w: layout.site_settings(w.site, "gridding", "calibration"),
-        code=code_hash("job_samples"),
+        code=code_hash("job_samples", without=("plumekit.sites.mapping", "plumekit.sites.fitting")),
     script:
         "../scripts/job_samples.py"
 
@@ -46,7 +46,7 @@ rule site_grid:
     params:
         site=lambda w: layout.site_settings(w.site, "calibration"),
         seed=layout.project.seed,
-        code=code_hash("job_grid"),
+        code=code_hash("job_grid", without=("plumekit.sites.reading", "plumekit.sites.fitting")),
     script:
         "../scripts/job_grid.py"
 

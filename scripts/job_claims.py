@@ -5,8 +5,8 @@ from plumekit.workflow.job import job
 with job(snakemake):
     import pandas as pd
 
-    from plumekit.figures.tables import write_page
-    from plumekit.files.output import read_csv, write_csv
+    from plumekit.output.files import read_csv, write_csv
+    from plumekit.report.tables import write_page
 
     claims = pd.concat(map(read_csv, snakemake.input), ignore_index=True)
     write_csv(claims, snakemake.output.table)

@@ -5,8 +5,8 @@ import json
 from plumekit.workflow.job import job
 
 with job(snakemake):
-    from plumekit.files.cache import write_results
-    from plumekit.resources import Resources
+    from plumekit.base.resources import Resources
+    from plumekit.sweeps.cache import write_results
     from plumekit.sweeps.plan import Task
     from plumekit.sweeps.running import run_task
 

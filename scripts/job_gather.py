@@ -3,11 +3,11 @@
 from plumekit.workflow.job import job
 
 with job(snakemake) as log:
-    from plumekit.config.project import Study
-    from plumekit.files.cache import read_results
-    from plumekit.files.output import write_csv, write_netcdf, write_notes
+    from plumekit.output.files import write_csv, write_netcdf, write_notes
+    from plumekit.sweeps.cache import read_results
     from plumekit.sweeps.plan import plan_study
     from plumekit.sweeps.running import point_curves
+    from plumekit.sweeps.settings import Study
     from plumekit.sweeps.stacking import curves_table, scalars_table, stack
 
     name = snakemake.wildcards.study

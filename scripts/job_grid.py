@@ -3,12 +3,12 @@
 from plumekit.workflow.job import job
 
 with job(snakemake):
-    from plumekit.config.site import Site
-    from plumekit.files.output import provenance, read_csv, write_netcdf
-    from plumekit.sites.gridding import grid_samples
+    from plumekit.output.files import provenance, read_csv, write_netcdf
+    from plumekit.sites import chain
+    from plumekit.sites.settings import Site
 
     site = Site.model_validate_json(snakemake.params.site)
-    grid = grid_samples(read_csv(snakemake.input.samples), site)
+    grid = chain.map_samples(read_csv(snakemake.input.samples), site)
     title, settings = (
         f"Gridded plume of {snakemake.wildcards.site}",
         site.model_dump(mode="json", exclude={"calibration"}),

@@ -6,16 +6,16 @@ from pathlib import Path
 from plumekit.workflow.job import job
 
 with job(snakemake):
-    from plumekit.figures.style import save
-    from plumekit.files.output import write_csv
+    from plumekit.output.files import write_csv
+    from plumekit.output.style import save
     from plumekit.papers.claims import claims_table
     from plumekit.papers.sources import Sources
 
     paper, folder = snakemake.params.paper, Path(snakemake.output.claims).parent
     sources = Sources(folder.parents[1])
-    for number, figure in import_module(f"plumekit.figures.{paper}").figures(sources).items():
+    for number, figure in import_module(f"plumekit.papers.{paper}.figures").figures(sources).items():
         save(figure, folder / f"figure_{number:02d}")
     write_csv(
-        claims_table(paper, import_module(f"plumekit.papers.{paper}").claims(sources)),
+        claims_table(paper, import_module(f"plumekit.papers.{paper}.claims").claims(sources)),
         snakemake.output.claims,
     )

@@ -5,11 +5,11 @@ from pathlib import Path
 from plumekit.workflow.job import job
 
 with job(snakemake):
-    from plumekit.config.site import Site
-    from plumekit.figures.site import site_figures
-    from plumekit.figures.style import save
-    from plumekit.figures.tables import write_page
-    from plumekit.files.site_results import read_site
+    from plumekit.output.style import save
+    from plumekit.report.tables import write_page
+    from plumekit.sites.figures.series import site_figures
+    from plumekit.sites.settings import Site
+    from plumekit.sites.storage import read_site
 
     site, folder = Site.model_validate_json(snakemake.params.site), Path(snakemake.input.summary).parent
     results = read_site(folder)

@@ -5,9 +5,9 @@ from pathlib import Path
 from plumekit.workflow.job import job
 
 with job(snakemake):
-    from plumekit.figures.maps import depth_profiles, plan_maps
-    from plumekit.figures.style import save
-    from plumekit.files.output import read_csv, read_netcdf
+    from plumekit.output.files import read_csv, read_netcdf
+    from plumekit.output.style import save
+    from plumekit.sites.figures.maps import depth_profiles, plan_maps
 
     samples, moments = read_csv(snakemake.input.samples), read_csv(snakemake.input.moments)
     folder, synthetic = Path(snakemake.output[0]).parent, snakemake.params.synthetic

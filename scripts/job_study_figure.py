@@ -5,10 +5,10 @@ from pathlib import Path
 from plumekit.workflow.job import job
 
 with job(snakemake):
-    from plumekit.figures.study import study_figure
-    from plumekit.figures.style import save
-    from plumekit.figures.tables import write_page
-    from plumekit.files.output import read_csv, read_netcdf
+    from plumekit.output.files import read_csv, read_netcdf
+    from plumekit.output.style import save
+    from plumekit.report.tables import write_page
+    from plumekit.sweeps.figure import study_figure
 
     dataset = read_netcdf(snakemake.input.dataset)
     figure = study_figure(dataset, snakemake.params.quantities)

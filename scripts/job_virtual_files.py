@@ -3,8 +3,8 @@
 from plumekit.workflow.job import job
 
 with job(snakemake):
-    from plumekit.files.cache import read_results
-    from plumekit.files.output import write_csv
+    from plumekit.output.files import write_csv
+    from plumekit.sweeps.cache import read_results
 
     (curves,) = read_results(snakemake.input).values()
     for table, path in zip(curves.tables, snakemake.output, strict=True):

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from shutil import copy, copytree, ignore_patterns
 
 import numpy as np
 import yaml
@@ -48,3 +49,12 @@ def run_plumekit(folder, *arguments, succeeds=True, environment=None, **options)
     )
     assert (done.returncode == 0) == succeeds, done.stdout
     return done.stdout
+
+
+def edited_checkout(folder, file, line="# edited"):
+    """The Snakefile of a copy of the workflow, in which a line was added to one file of the library."""
+    for name in ("scripts", "rules", "envs", "report", "profiles"):
+        copytree(ROOT / name, folder / name, ignore=ignore_patterns("__pycache__"))
+    with (folder / "scripts/plumekit" / file).open("a") as opened:
+        print(line, file=opened)
+    return copy(ROOT / "Snakefile", folder)

@@ -8,15 +8,15 @@ import sys
 
 import pytest
 import yaml
-from pydantic import BaseModel
 
 import plumekit
 from helpers import ROOT, run_plumekit, write_config
-from plumekit.config import aquifer, cumulant, fields, project, site, sorption
+from plumekit.base.fields import Settings
+from plumekit.models.registry import MODELS, module_name, parameters_of
+from plumekit.papers.catalogue import PAPERS
 from plumekit.sites.synthetic import SyntheticPlume
-from plumekit.sweeps.registry import MODELS
 from plumekit.workflow.code_hash import _path, modules_used
-from plumekit.workflow.papers import PAPERS
+from plumekit.workflow.project import Project
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 LOCK = dict(
@@ -32,12 +32,12 @@ STAGES = {
         "job_compute",
         "job_gather",
         "job_virtual_files",
-        *(model.module for model in MODELS.values()),
+        *map(module_name, MODELS),
     ],
     "report": ["job_site_figures", "job_site_maps", "job_study_figure", "job_claims"],
     "papers": [
         "job_paper",
-        *(f"plumekit.{part}.{name}" for name in PAPERS for part in ("figures", "papers")),
+        *(f"plumekit.papers.{name}.{part}" for name in PAPERS for part in ("figures", "claims")),
     ],
 }
 
@@ -53,7 +53,7 @@ def blocks(language):
 @pytest.mark.parametrize(
     ("path", "command"),
     [
-        ("config/schema.json", "plumekit.config.schema"),
+        ("config/schema.json", "plumekit.workflow.schema"),
         ("config/data/synthetic_samples.csv", "plumekit.sites.synthetic"),
         ("config/data/synthetic_true_moments.csv", "plumekit.sites.synthetic moments"),
     ],
@@ -93,15 +93,10 @@ def test_the_lock_holds_no_address():
 
 
 def test_every_key_and_public_name_is_in_the_manual():
-    classes = [
-        kind
-        for module in (aquifer, cumulant, fields, project, site, sorption)
-        for kind in vars(module).values()
-        if isinstance(kind, type) and issubclass(kind, BaseModel)
-    ]
-    keys = {
-        key for kind in classes + [model.parameters for model in MODELS.values()] for key in kind.model_fields
-    }
+    pending, keys = [Settings, Project, *map(parameters_of, MODELS)], set()
+    while pending:
+        keys |= pending[-1].model_fields.keys()
+        pending += pending.pop().__subclasses__()
     assert keys - set(re.findall(r"`(\w+)`", (ROOT / "config/README.md").read_text())) == set()
     assert [name for name in plumekit.__all__ if name not in (ROOT / "docs/api.md").read_text()] == []
 

@@ -7,12 +7,12 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that a job loads only the packages of its own stage.
 _HOMES = {
-    "InputError": "errors",
-    "analyse_site": "site_chain",
-    "run_study": "study_chain",
-    "reduced_parameters": "sorption.physical",
-    "diffusion_rate": "sorption.physical",
-    "lens_rate": "sorption.physical",
+    "InputError": "base.errors",
+    "analyse_site": "sites.chain",
+    "run_study": "sweeps.chain",
+    "reduced_parameters": "models.sorption.physical",
+    "diffusion_rate": "models.sorption.physical",
+    "lens_rate": "models.sorption.physical",
 }
 __all__ = list(_HOMES)
 

@@ -1,1 +1,1 @@
-"""Covariances, spectra and gradients: what theory and simulation share."""
+"""Spectra, gradients and first-order integrals: what models and fits share."""

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import fft
 
 from plumekit.aquifer.gradient import mean_gradient
+from plumekit.aquifer.parameters import TransientAquifer
 from plumekit.aquifer.spectrum import correlation
-from plumekit.arrays import Array
-from plumekit.config.aquifer import TransientAquifer
+from plumekit.base.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,10 @@ class Box:
 
     @cached_property
     def weights(self) -> Array:
-        """Each mode's share of the variance. The mean has none; a few shares may be slightly negative."""
+        """(C1) to (C4): W = Re DFT(C)/N, each mode's share of the variance of ln K (1).
+
+        C is the covariance at the lags of the N cells. The mean has no share; a few shares may be slightly negative.
+        """
         p = self.aquifer
         steps = np.array(p.cell_sizes) / p.integral_scales
         lags = np.ix_(*(np.arange(n // 2 + 1) * step for n, step in zip(self.cells, steps, strict=True)))

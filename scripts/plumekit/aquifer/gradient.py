@@ -8,15 +8,18 @@ from numpy.polynomial import legendre
 from scipy.interpolate import make_interp_spline
 
 from plumekit.aquifer.panels import Panels
-from plumekit.arrays import Array
-from plumekit.config.aquifer import TransientAquifer
+from plumekit.aquifer.parameters import TransientAquifer
+from plumekit.base.arrays import Array
 
 _OFF_AXIS = 10  # degrees
 
 
 @dataclass(frozen=True)
 class Sinusoid:
-    """J(t) = J₁ (1, J* sin(Ωt + phase)): equation (39) of Cirpka & Attinger (2003)."""
+    """(39) of Cirpka & Attinger (2003): J(t) = J₁ (1, J* sin(2πt/T + phase)).
+
+    J₁ is the `magnitude` (1), J* the relative `amplitude` (1), T the `period` (d), and the `phase` is in radians.
+    """
 
     magnitude: float
     amplitude: float = 0.0

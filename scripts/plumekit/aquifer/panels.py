@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import spherical_jn
 
-from plumekit.arrays import Array
+from plumekit.base.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from plumekit.aquifer.parameters import Aquifer
 from plumekit.aquifer.wave_polynomial import WavePolynomial
-from plumekit.arrays import Array
-from plumekit.compiled import compiled_sums
-from plumekit.config.aquifer import Aquifer
+from plumekit.base.arrays import Array
+from plumekit.base.compiled import compiled_sums
 
 
 def correlation(covariance: str, distance: Array) -> Array:
-    """Of ln K, at a distance in integral scales: equations (63) and (40) of Cirpka & Attinger (2003)."""
+    """Of ln K: exp(−r) or exp(−πr²/4), equations (63) and (40) of Cirpka & Attinger (2003).
+
+    r is the `distance` in integral scales.
+    """
     return np.exp(-distance if covariance == "exponential" else -np.pi / 4 * distance**2)
 
 
@@ -68,6 +71,7 @@ class Spectrum:
     def _mixture(self) -> tuple[Array, Array]:
         if self.aquifer.covariance == "gaussian":
             return np.array([1 / np.pi]), np.ones(1)
+        # Above ln u = 3.3, exp(−u) is below 1e-11.
         u = np.exp(np.arange(3.3, 2 * np.log(self.finest), -self.step))
         weights = self.step * np.sqrt(u / np.pi) * np.exp(-u)
         weights[-1] /= -np.expm1(-self.step / 2)  # with all finer ones
@@ -90,7 +94,11 @@ class Spectrum:
         return np.concatenate(widths, axis=1), np.concatenate(weights, axis=1)
 
     def integrals(self, integrands: Sequence[object], lags: Array, blurs: Array) -> Array:
-        """Re ∫ f(k) S(k) exp(i k·lag − Σ blur k²) dk for each row of `lags` and `blurs`, and each integrand f."""
+        """Re ∫ f(k) S(k) exp(i k·lag − Σ blur k²) dk, for each row of `lags` (m) and `blurs` (m²), and each integrand
+        f.
+
+        k is the angular wave number (1/m), and S the spectrum of ln K, whose integral is the `log_variance`.
+        """
         polynomials = [WavePolynomial.of(integrand) for integrand in integrands]
         symmetric = [axis for axis in range(3) if axis >= lags.shape[1] or not lags[:, axis].any()]
         powers = sorted(

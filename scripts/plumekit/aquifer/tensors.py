@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from plumekit.arrays import Array
-from plumekit.config.aquifer import Aquifer
-from plumekit.curves import Curves
+from plumekit.aquifer.parameters import Aquifer
+from plumekit.base.arrays import Array
+from plumekit.base.curves import Curves
 
 KINDS = ("macro", "effective")
 

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from plumekit.files.output import read_csv, read_netcdf
-from plumekit.files.site_results import read_site
+from plumekit.output.files import read_csv, read_netcdf
 from plumekit.sites.results import SiteResults
+from plumekit.sites.storage import read_site
 
 
 @dataclass(frozen=True)

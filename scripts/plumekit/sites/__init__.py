@@ -1,1 +1,1 @@
-"""From samples to moments and fits. Tables and datasets in and out; no files, no plots."""
+"""From a site's files to its moments and fits. Start at chain.py. Equations are those of Freyberg (1986)."""

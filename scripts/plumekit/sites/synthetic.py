@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from plumekit.arrays import Array
-from plumekit.sites.moments import FIELD_AXES, rotation
-from plumekit.units import KG_PER_M3_IN_MG_PER_L
+from plumekit.base.arrays import Array
+from plumekit.base.units import KG_PER_M3_IN_MG_PER_L
+from plumekit.sites.mapping.moments import FIELD_AXES, rotation
 
 # For each lobe: its share of the mass, and its offset along and across the flow in its own σ.
 _LOBES = ((0.65, 0.56, 0.21), (0.35, -1.04, -0.39))

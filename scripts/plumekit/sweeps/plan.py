@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-from plumekit import limits
-from plumekit.config.document import validated
-from plumekit.config.model import Cost, ModelParameters
-from plumekit.config.project import Study
-from plumekit.errors import InputError, shown, suggestion
-from plumekit.sweeps.registry import MODELS
+from plumekit.base import limits
+from plumekit.base.document import validated
+from plumekit.base.errors import InputError, shown, suggestion
+from plumekit.base.parameters import Cost, ModelParameters
+from plumekit.models.registry import MODELS, parameters_of
+from plumekit.sweeps.settings import Study
 
 _BATCH_SECONDS = 15
 
@@ -47,7 +47,7 @@ class Task:
     @classmethod
     def described(cls, description: list[Any]) -> "Task":
         model, values, realization, seed = description
-        return cls(model, validated(MODELS[model].parameters, values), realization, seed)
+        return cls(model, validated(parameters_of(model), values), realization, seed)
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _check_shape(place: str, study: Study) -> None:
         raise InputError(
             f"{place}.model: unknown model {shown(study.model)}. {suggestion(study.model, MODELS)}"
         )
-    known = MODELS[study.model].parameters.model_fields
+    known = parameters_of(study.model).model_fields
     for key, values in study.sweep.items():
         if key not in known:
             raise InputError(f"{place}.sweep: unknown key {shown(key)}. {suggestion(key, known)}")
@@ -113,7 +113,7 @@ def _check_shape(place: str, study: Study) -> None:
 def _point(name: str, study: Study, swept: dict[str, Any], seed: int) -> Point:
     label = ", ".join(f"{key} = {shown(value)}" for key, value in swept.items())
     try:
-        parameters = validated(MODELS[study.model].parameters, study.parameters | swept, "parameters")
+        parameters = validated(parameters_of(study.model), study.parameters | swept, "parameters")
         parameters.check()
         tasks = [Task(study.model, part, realization, seed) for part, realization in parameters.parts()]
         if (days := tasks[0].parameters.cost().seconds / 86400) > limits.JOB_DAYS:

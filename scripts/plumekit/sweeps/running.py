@@ -1,17 +1,16 @@
 """Runs tasks, and joins the tasks of each point."""
 
 from collections.abc import Mapping
-from importlib import import_module
 
-from plumekit.curves import Curves
-from plumekit.errors import InputError, shown
-from plumekit.resources import Resources
+from plumekit.base.curves import Curves
+from plumekit.base.errors import InputError, shown
+from plumekit.base.resources import Resources
+from plumekit.models.registry import module_of
 from plumekit.sweeps.plan import Plan, Task
-from plumekit.sweeps.registry import MODELS
 
 
 def run_task(task: Task, resources: Resources) -> Curves:
-    module = import_module(MODELS[task.model].module)
+    module = module_of(task.model)
     try:
         resources.check_memory(task.parameters.cost().megabytes)
         return module.compute(task.parameters, (task.seed, task.realization), resources)
@@ -24,7 +23,7 @@ def run_task(task: Task, resources: Resources) -> Curves:
 def point_curves(plan: Plan, results: Mapping[str, Curves]) -> list[Curves]:
     """A model whose points have several parts joins them in its `combine`."""
     parts = [[results[task.key] for task in point.tasks] for point in plan.points]
-    if not MODELS[plan.study.model].has_parts:
+    combine = getattr(module_of(plan.study.model), "combine", None)
+    if combine is None:
         return [only for (only,) in parts]
-    combine = import_module(MODELS[plan.study.model].module).combine
     return [combine(point.parameters, its) for point, its in zip(plan.points, parts, strict=True)]

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumekit.arrays import Array
-from plumekit.curves import Curves
-from plumekit.files.output import provenance
+from plumekit.base.arrays import Array
+from plumekit.base.curves import Curves
+from plumekit.output.files import provenance
 from plumekit.sweeps.plan import Plan
 
 

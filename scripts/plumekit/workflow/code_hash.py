@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 SCRIPTS = Path(__file__).resolve().parents[2]
+_LISTS = ("plumekit.models.registry",)  # a new entry changes no result
 _IMPORT = re.compile(r"^\s*from (plumekit[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -34,7 +35,7 @@ def modules_used(*modules: str) -> list[str]:
 
 
 @cache
-def code_hash(*modules: str) -> str:
-    return hashlib.sha256(b"".join(_path(name).read_bytes() for name in modules_used(*modules))).hexdigest()[
-        :16
-    ]
+def code_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
+    """`without` names packages that the job imports but does not run, such as a chain's other steps."""
+    used = [name for name in modules_used(*modules) if not name.startswith((*without, *_LISTS))]
+    return hashlib.sha256(b"".join(_path(name).read_bytes() for name in used)).hexdigest()[:16]

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from plumekit.errors import InputError
+from plumekit.base.errors import InputError
 
 # Set before NumPy and HDF5 load. A threaded BLAS sums in an order that depends on the core count,
 # and HDF5's locks fail on network file systems; each file here has one writer.

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from plumekit.config.model import Cost
-from plumekit.config.project import Project, load_project
-from plumekit.errors import InputError, shown
+from plumekit.base.errors import InputError, shown
+from plumekit.base.parameters import Cost
+from plumekit.models.registry import module_name
+from plumekit.papers.catalogue import paper
 from plumekit.sweeps.plan import Batch, plan_study
-from plumekit.sweeps.registry import MODELS
 from plumekit.workflow.code_hash import code_hash
-from plumekit.workflow.papers import PAPERS
+from plumekit.workflow.project import Project, load_project
 
 SITE_FIGURES = (
     *("mass", "recovery", "trajectory", "sinking", "displacement", "principal_axis"),
@@ -42,7 +42,7 @@ class Layout:
         self.sample_sites = [name for name, site in self.sites.items() if site.samples]
         self.moment_sites = [name for name, site in self.sites.items() if site.moments]
         self.virtual_studies = [name for name, study in project.studies.items() if study.model == "virtual"]
-        self.papers = {str(name): PAPERS[name] for name in project.papers}
+        self.papers = {name: paper(name) for name in project.papers}
         self._check_inputs()
 
     @classmethod
@@ -65,9 +65,9 @@ class Layout:
                     raise InputError(
                         f"sites.{name}.{key}: no such file, {shown(path)}. Paths start from {Path.cwd()}."
                     )
-        for name, paper in self.papers.items():
-            absent = [f"sites.{site}" for site in paper.sites if site not in self.sites]
-            absent += [f"studies.{study}" for study in paper.studies if study not in self.plans]
+        for name, source in self.papers.items():
+            absent = [f"sites.{site}" for site in source.sites if site not in self.sites]
+            absent += [f"studies.{study}" for study in source.studies if study not in self.plans]
             if absent:
                 raise InputError(
                     f"papers: {name} is drawn from {', '.join(absent)}, which the config lacks. "
@@ -106,7 +106,7 @@ class Layout:
         return Cost(seconds=20 + rows * 1e-5, megabytes=math.ceil(1000 + rows * 4e-4))
 
     def study_code(self, name: str, script: str) -> str:
-        return code_hash(script, MODELS[self.plans[name].study.model].module)
+        return code_hash(script, module_name(self.plans[name].study.model))
 
     def batch_tasks(self, key: str) -> str:
         return json.dumps([task.description for task in self.batches[key].tasks])
@@ -115,19 +115,19 @@ class Layout:
         return sorted({path for task in self.batches[key].tasks for path in task.parameters.files()})
 
     def batch_code(self, key: str) -> str:
-        return code_hash("job_compute", MODELS[self.batches[key].tasks[0].model].module)
+        return code_hash("job_compute", module_name(self.batches[key].tasks[0].model))
 
     def paper_inputs(self, name: str) -> list[str]:
-        paper = self.papers[name]
+        source = self.papers[name]
         files = ("moments.csv", "summary.csv", "fit.nc")
-        sites = [f"results/sites/{site}/{file}" for site in paper.sites for file in files]
+        sites = [f"results/sites/{site}/{file}" for site in source.sites for file in files]
         samples = [
             f"results/sites/{site}/{file}"
-            for site in paper.sites
+            for site in source.sites
             if site in self.sample_sites
             for file in ("samples.csv", "grid.nc")
         ]
-        return sites + samples + [f"results/studies/{study}/curves.nc" for study in paper.studies]
+        return sites + samples + [f"results/studies/{study}/curves.nc" for study in source.studies]
 
 
 def _kind(batch: Batch) -> str:

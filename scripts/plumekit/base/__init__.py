@@ -1,0 +1,1 @@
+"""Units, limits, errors and the kinds of value in a config: what every other part builds on."""

@@ -1,0 +1,39 @@
+"""What every model returns for one point of a sweep."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from plumekit.base.arrays import Array
+
+
+class Field(NamedTuple):
+    """An array over named dimensions. One whose only dimension has its own name is that axis."""
+
+    dims: tuple[str, ...]
+    values: Array
+    unit: str
+    meaning: str
+
+
+@dataclass
+class Curves:
+    """Quantities over time by method, with single numbers, further arrays and warnings beside them."""
+
+    times: Array
+    values: dict[tuple[str, str], Array] = field(default_factory=dict)
+    errors: dict[tuple[str, str], Array] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    fields: dict[str, Field] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    tables: list[Any] = field(default_factory=list)  # for files of their own
+
+    def add(self, method: str, quantity: str, unit: str, values: Any, errors: Array | None = None) -> None:
+        self.values[method, quantity] = np.broadcast_to(np.asarray(values, float), self.times.shape)
+        self.units[quantity] = unit
+        if errors is not None:
+            self.errors[method, quantity] = errors
+
+    def add_scalar(self, name: str, value: Any, unit: str, meaning: str) -> None:
+        self.fields[name] = Field((), np.array(value, float), unit, meaning)

@@ -1,0 +1,179 @@
+"""The kinds of value that a config holds, each with its unit and range."""
+
+import re
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
+
+from plumekit.base import limits, units
+from plumekit.base.errors import shown, suggestion
+
+
+class Settings(BaseModel):
+    """A frozen block of the config that refuses keys it does not know."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if given is None:  # a key with nothing under it
+            return {}
+        if isinstance(given, dict):
+            for key in given:
+                if key not in cls.model_fields:
+                    raise ValueError(f"unknown key {shown(key)}. {suggestion(str(key), cls.model_fields)}")
+        return given
+
+
+class InUnit:
+    """Converts a config value to one unit, and remembers which."""
+
+    def __init__(self, unit: str) -> None:
+        self.unit = unit
+
+    def __call__(self, value: object) -> float:
+        return units.convert(value, self.unit)
+
+
+def measured(unit: str) -> BeforeValidator:
+    return BeforeValidator(InUnit(unit), json_schema_input_type=float | str)
+
+
+def _whole(value: object) -> int:
+    number = value if type(value) is int else units.convert(value, "1")
+    if number % 1 != 0:
+        raise ValueError(f"{shown(value)} is not a whole number.")
+    return int(number)
+
+
+def _none_or_several(count: int) -> int:
+    if count == 1:
+        raise ValueError("`realizations` is 1, but a standard error needs at least 2. Raise it.")
+    return count
+
+
+def _listed(value: object) -> object:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _iso_date(value: object) -> object:
+    if isinstance(value, date):
+        return value
+    try:
+        return date.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(f"{shown(value)} is not a date. Write it as 1982-08-23.") from None
+
+
+def _folder_name(name: str) -> str:
+    if not re.fullmatch(r"\w(?:[\w. -]{0,78}\w)?", name):
+        raise ValueError(
+            f"the name {shown(name)} cannot be a folder. Use up to 80 letters, digits and '_', "
+            "with '-', '.' or spaces between them."
+        )
+    return name
+
+
+def _label(name: str) -> str:
+    if not name.strip() or name.lstrip()[0] in "=+-@" or not name.isprintable() or len(name) > 80:
+        raise ValueError(
+            f"the name {shown(name)} would not stay text in a spreadsheet. "
+            "Use up to 80 characters and do not start with =, +, - or @."
+        )
+    return name
+
+
+Number = Annotated[float, measured("1")]
+NonNegative = Annotated[float, Field(ge=0), measured("1")]
+Positive = Annotated[float, Field(gt=0), measured("1")]
+Porosity = Annotated[float, Field(gt=0, le=1), measured("1")]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
+Realizations = Annotated[Whole, AfterValidator(_none_or_several)]  # of a Monte Carlo check
+Position = Annotated[float, measured("m")]
+Length = Annotated[float, Field(gt=0), measured("m")]
+Extent = Annotated[float, Field(ge=0), measured("m")]
+Area = Annotated[float, Field(ge=0), measured("m2")]
+Duration = Annotated[float, Field(gt=0), measured("d")]
+Speed = Annotated[float, Field(gt=0), measured("m/d")]
+Rate = Annotated[float, Field(gt=0), measured("1/d")]
+Diffusivity = Annotated[float, Field(ge=0), measured("m2/d")]
+Mass = Annotated[float, Field(gt=0), measured("kg")]
+Concentration = Annotated[float, Field(ge=0), measured("mg/L")]
+Date = Annotated[date, BeforeValidator(_iso_date)]
+Name = Annotated[str, AfterValidator(_folder_name)]
+Label = Annotated[str, AfterValidator(_label)]
+OneOrMore = BeforeValidator(_listed)
+OrEmpty = BeforeValidator(lambda given: {} if given is None else given)
+
+
+class TimeRange(Settings):
+    """`count` times up to `stop`. Without `start`: from one step on, or over three decades."""
+
+    start: Duration | None = None
+    stop: Duration
+    count: Annotated[Count, Field(le=limits.TIMES)] = 100
+    spacing: Literal["linear", "log"] = "linear"
+
+    def times(self) -> list[float]:
+        start = self.start or self.stop / (1000 if self.spacing == "log" else self.count)
+        if start > self.stop:
+            raise ValueError("`start` is after `stop`. Swap them.")
+        shares = [i / (self.count - 1) for i in range(self.count)] if self.count > 1 else [1.0]
+        if self.spacing == "log":
+            return [start * (self.stop / start) ** share for share in shares]
+        return [start + (self.stop - start) * share for share in shares]
+
+
+def _time_list(value: object) -> object:
+    return TimeRange.model_validate(value).times() if isinstance(value, dict) else _listed(value)
+
+
+Times = Annotated[
+    tuple[Duration, ...],
+    Field(min_length=1, max_length=limits.TIMES),
+    BeforeValidator(_time_list, json_schema_input_type=list[Duration] | Duration | TimeRange),
+    AfterValidator(lambda times: tuple(sorted(set(times)))),
+]
+
+
+class TableFormat(Settings):
+    """How to read a table, for what the file itself leaves open."""
+
+    columns: dict[str, str] = Field(default_factory=dict)
+    date_order: Literal["day_first", "month_first"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+class PositionRange(Settings):
+    start: Position = 0.0
+    stop: Position
+    count: Annotated[Count, Field(ge=2, le=limits.TIMES)] = 101
+
+
+def _position_list(value: object) -> object:
+    if not isinstance(value, dict):
+        return _listed(value)
+    given = PositionRange.model_validate(value)
+    return [given.start + (given.stop - given.start) * i / (given.count - 1) for i in range(given.count)]
+
+
+Positions = Annotated[
+    tuple[Position, ...],
+    Field(max_length=limits.TIMES),
+    BeforeValidator(_position_list, json_schema_input_type=list[Position] | Position | PositionRange),
+    AfterValidator(lambda positions: tuple(sorted(set(positions)))),
+]

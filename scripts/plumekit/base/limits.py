@@ -1,0 +1,27 @@
+"""Sizes past which input is refused, so that a slip cannot exhaust a machine."""
+
+from plumekit.base.errors import InputError
+
+CONFIG_BYTES = 1_000_000
+CONFIG_DEPTH = 12
+CONFIG_VALUES = 200_000
+FILE_BYTES = 200_000_000
+ROWS = 2_000_000
+TABLE_CELLS = 30_000_000
+SAMPLERS_PER_ROUND = 10_000
+GRID_NODES = 100_000_000  # summed over a site's tracers and rounds
+SWEEP_POINTS = 10_000  # the default of a study's `max_points`
+SWEEP_TASKS = 200_000  # realisations and phases beyond each point's first
+SWEEP_TIMES = 3_000_000  # points times output times
+TIMES = 10_000
+BOX_CELLS = 1_000_000_000
+STEPS = 1_000_000
+JOB_DAYS = 7  # estimated run time of one job
+TRAVEL_CELLS = 200_000  # by the mean flow; single precision counts cells exactly to twenty times this
+PAIRS = 2_000_000_000
+REALIZATIONS = 100_000
+
+
+def check(what: str, size: float, limit: float, fix: str) -> None:
+    if size > limit:
+        raise InputError(f"{what} is {size:,.0f}, over the limit of {limit:,.0f}. {fix}")

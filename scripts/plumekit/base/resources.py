@@ -1,0 +1,38 @@
+"""The threads and memory that a job may use."""
+
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from plumekit.base.errors import InputError
+
+
+def machine_megabytes() -> float:
+    """The machine's memory, or the container's if that is less."""
+    sizes = [float("inf")]
+    with suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(ValueError, OSError):
+        sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    with suppress(ImportError):
+        import resource
+
+        sizes += [size for size in resource.getrlimit(resource.RLIMIT_AS) if size > 0]
+    return min(sizes) / 1e6
+
+
+_MACHINE_MEGABYTES = machine_megabytes()
+
+
+@dataclass(frozen=True)
+class Resources:
+    threads: int = 1
+    megabytes: float = float("inf")
+
+    def check_memory(self, needed: float) -> None:
+        if needed > (allowed := min(self.megabytes, _MACHINE_MEGABYTES)):
+            raise InputError(
+                f"it needs about {needed:,.0f} MB of memory and has {allowed:,.0f} MB. "
+                "Make the case smaller, or give the job more memory (`mem_mb`)."
+            )

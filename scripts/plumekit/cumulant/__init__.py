@@ -1,1 +1,0 @@
-"""The cumulant expansion for the mean concentration of a tracer, or of a solute that sorbs or decays."""

@@ -1,0 +1,1 @@
+"""A random field of ln K, and the steady flow through it."""

@@ -1,0 +1,1 @@
+"""The vector primitives that the fast tracker is written in."""

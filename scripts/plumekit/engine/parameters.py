@@ -1,0 +1,70 @@
+"""What every simulation needs: a box, a time step, and an estimate of its cost."""
+
+import math
+
+from plumekit.aquifer.parameters import TransientAquifer
+from plumekit.base import limits
+from plumekit.base.fields import Count, Duration, Length
+from plumekit.base.parameters import Cost
+
+_SECONDS_PER_THREAD = 15  # of tracking; with less, a job's serial start outweighs what a thread saves
+
+
+class SimulatedAquifer(TransientAquifer):
+    domain: tuple[Length, ...]
+    cells: tuple[Count, ...]
+    time_step: Duration | None = None
+
+    @property
+    def step(self) -> float:
+        """By default: half a cell of travel, a fiftieth of the period, and jumps of a sixth of a scale."""
+        jumps = [
+            0.0125 * scale**2 / d
+            for scale, d in zip(self.integral_scales, self.diffusivities, strict=True)
+            if d
+        ]
+        return self.time_step or min(
+            0.5 * self.cell_sizes[0] / self.speed, (self.gradient_period or math.inf) / 50, *jumps
+        )
+
+    @property
+    def cells_reached(self) -> float:
+        """Along the axis where that is most, by flow or by dispersion."""
+        travel = self.speed * (1 + self.gradient_amplitude) * self.times[-1] / min(self.cell_sizes[:2])
+        return max(
+            travel,
+            *(
+                math.sqrt(2 * d * self.times[-1]) / size
+                for d, size in zip(self.diffusivities, self.cell_sizes, strict=True)
+            ),
+        )
+
+    def check(self) -> None:
+        super().check()
+        limits.check(
+            "parameters: the number of time steps",
+            self.times[-1] / self.step,
+            limits.STEPS,
+            "Raise `time_step`, or check `times`.",
+        )
+        limits.check(
+            "parameters: the travel in cells",
+            self.cells_reached,
+            limits.TRAVEL_CELLS,
+            "Check `times` and the units.",
+        )
+
+    def simulation_cost(self, particles: int, more_megabytes: float) -> Cost:
+        """The factors are times and sizes from `make benchmark`, rounded up."""
+        directions = 2 if self.gradient_series or self.gradient_amplitude else 1
+        segments = (
+            self.times[-1] / self.step
+            + 2 * len(self.times)
+            + 2 * self.cells_reached * (1 + self.log_variance)
+        )
+        tracking = 1e-8 * particles * segments
+        flow = self.cell_count * 3e-7 * (1 + directions * (1 + self.log_variance / 2))
+        threads = min(max(round(tracking / _SECONDS_PER_THREAD), 1), 8)
+        return Cost(
+            30 + flow + tracking, 600 + 1.9e-4 * self.cell_count + more_megabytes, threads, simulation=True
+        )

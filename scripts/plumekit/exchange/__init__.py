@@ -1,0 +1,1 @@
+"""Kinetic exchange with immobile zones in a homogeneous medium: exact moments and concentrations."""

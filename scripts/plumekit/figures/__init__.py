@@ -1,1 +1,0 @@
-"""Figures. They read results and compute no science."""

@@ -1,0 +1,1 @@
+"""Particle pairs in simulated aquifers. Equations are those of Cirpka & Attinger (2003)."""

@@ -1,0 +1,58 @@
+"""The parameters of the `particles` model."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import Field
+
+from plumekit.base import limits, units
+from plumekit.base.fields import Count
+from plumekit.base.parameters import Cost
+from plumekit.engine.parameters import SimulatedAquifer
+
+BLOCK_SCALES = 4  # the least length of a block, in integral scales
+_MOST_BLOCKS = 8
+_QUARTER_TURN = units.significant(math.pi / 2)  # rounded as `90 deg` is, so that both name one job
+
+
+class ParticleParameters(SimulatedAquifer):
+    pairs: Annotated[Count, Field(ge=2, le=limits.PAIRS)] | None = None
+    realizations: Annotated[Count, Field(le=limits.REALIZATIONS)] = 1
+    snapshot: bool = False
+
+    @property
+    def pair_count(self) -> int:
+        return self.pairs or self.cell_count
+
+    @property
+    def blocks(self) -> tuple[int, ...]:
+        """Of starting cells, along three axes. Standard errors need at least two."""
+        axes = zip(self.domain, self.integral_scales, self.cells, strict=True)
+        return (
+            *(min(max(int(length / scale / BLOCK_SCALES), 2), _MOST_BLOCKS, n) for length, scale, n in axes),
+            1,
+        )[:3]
+
+    def parts(self) -> list[tuple[Self, int]]:
+        """A random phase is the mean of two known ones. Only the first part draws the snapshot."""
+        phases = (0.0, _QUARTER_TURN) if self.has_random_phase else (self.gradient_phase,)
+        runs = [(phase, index) for index in range(self.realizations) for phase in phases]
+        return [
+            (
+                self.model_copy(
+                    update={
+                        "gradient_phase": phase,
+                        "realizations": 1,
+                        "snapshot": self.snapshot and not order,
+                    }
+                ),
+                index,
+            )
+            for order, (phase, index) in enumerate(runs)
+        ]
+
+    def cost(self) -> Cost:
+        return self.simulation_cost(2 * self.pair_count, 5e-3 * math.prod(self.blocks) * len(self.times))
+
+
+PARAMETERS = ParticleParameters

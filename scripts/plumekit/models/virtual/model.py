@@ -1,0 +1,105 @@
+"""The `virtual` model: how far each gridding method errs on a simulated plume, and whether its intervals hold."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from plumekit.aquifer.gradient import gradient_notes
+from plumekit.base.curves import Curves, Field
+from plumekit.base.resources import Resources
+from plumekit.models.virtual.parameters import VirtualParameters
+from plumekit.models.virtual.sampling import TRACER, tracer_test
+from plumekit.output.files import write_csv
+from plumekit.sites.chain import analyse_site
+from plumekit.sites.results import SiteResults
+
+GRIDDINGS = ("kriging", "slope_projection")
+_MOMENTS = {"mass": "kg", "x": "m", "y": "m", "z": "m", "cov_xx": "m2", "cov_yy": "m2"}
+_FITTED = {
+    "velocity": "m/d",
+    "dispersivity_ll": "m",
+    "log_variance": "1",
+    "integral_scale": "m",
+    "asymptotic_dispersivity": "m",
+}
+
+
+def analyses(p: VirtualParameters, samples: pd.DataFrame, truth: pd.DataFrame) -> dict[str, SiteResults]:
+    """By way of files, so that the chain on trial is the one that users run."""
+    site = {
+        "injection_date": p.injection_date,
+        "porosity": p.porosity,
+        "calibration": {"vertical_factor": p.vertical_factor},
+    }
+    tracers = {TRACER: {"injected_mass": p.injected_mass, "error": p.error.model_dump()}}
+    with TemporaryDirectory() as folder:
+        write_csv(samples, samples_file := Path(folder, "synthetic_samples.csv"))
+        write_csv(truth, truth_file := Path(folder, "synthetic_true_moments.csv"))
+        return {"truth": analyse_site(moments=truth_file, **site)} | {
+            method: analyse_site(
+                samples=samples_file, tracers=tracers, gridding={"method": method}, round_gap=0, **site
+            )
+            for method in GRIDDINGS
+        }
+
+
+def compute(p: VirtualParameters, seed: tuple[int, int], resources: Resources) -> Curves:
+    """One aquifer. Errors and widths are relative for the mass and the variances, and in metres for the centre."""
+    samples, truth = tracer_test(p, seed, resources.threads)
+    curves = Curves(
+        np.array(p.times), notes=gradient_notes(p), tables=[samples, truth] if seed[1] == 0 else []
+    )
+    for method, results in analyses(p, samples, truth).items():
+        found = results.moments.set_index("time").reindex(truth["time"]).reset_index()
+        for name, unit in _MOMENTS.items():
+            curves.add(method, name, unit, found[name])
+            if method != "truth":
+                scale, error_unit = (1, unit) if unit == "m" else (truth[name], "1")
+                low, high = found[f"{name}_low"], found[f"{name}_high"]
+                curves.add(method, f"error_{name}", error_unit, (found[name] - truth[name]) / scale)
+                curves.add(method, f"width_{name}", error_unit, (high - low) / scale)
+                curves.add(method, f"coverage_{name}", "1", truth[name].between(low, high))
+        fitted = results.summary.set_index("quantity").reindex(list(_FITTED))
+        for name, unit in _FITTED.items():
+            for column, suffix in (("value", ""), ("low", "_low"), ("high", "_high")):
+                curves.add_scalar(
+                    f"{method}_{name}{suffix}", fitted.loc[name, column], unit, f"fitted {name}{suffix}"
+                )
+    return curves
+
+
+def combine(p: VirtualParameters, runs: list[Curves]) -> Curves:
+    """Means over the aquifers, with each one's fits; and bias, scatter, coverage and width over all rounds."""
+    first = runs[0]
+    curves = Curves(first.times, notes=first.notes)
+    rounds = {key: pd.DataFrame([run.values[key] for run in runs]) for key in first.values}
+    for (method, quantity), values in rounds.items():
+        curves.add(method, quantity, first.units[quantity], values.mean(), values.sem().to_numpy())
+    for name, field in first.fields.items():
+        curves.fields[name] = Field(
+            ("realization",), np.array([run.fields[name].values for run in runs]), field.unit, field.meaning
+        )
+    curves.add_scalar("rounds", len(runs) * len(p.times), "1", "sampling rounds in all aquifers")
+    for method in GRIDDINGS:
+        for name in _MOMENTS:
+            errors, widths, covered = (
+                pd.Series(rounds[method, f"{kind}_{name}"].to_numpy().ravel())
+                for kind in ("error", "width", "coverage")
+            )
+            unit = first.units[f"error_{name}"]
+            curves.add_scalar(f"{method}_bias_{name}", errors.mean(), unit, "mean error")
+            curves.add_scalar(
+                f"{method}_scatter_{name}", errors.std(), unit, "standard deviation of the error"
+            )
+            curves.add_scalar(
+                f"{method}_width_{name}", widths.median(), unit, "median width of the 90 % interval"
+            )
+            curves.add_scalar(
+                f"{method}_coverage_{name}",
+                covered.mean(),
+                "1",
+                "share of 90 % intervals that hold the truth",
+            )
+    return curves

@@ -1,0 +1,113 @@
+"""Releases a pulse into a simulated aquifer and samples it with a multilevel network."""
+
+import numpy as np
+import pandas as pd
+
+from plumekit.base import limits
+from plumekit.base.arrays import Array
+from plumekit.base.units import KG_PER_M3_IN_MG_PER_L
+from plumekit.engine.flow.field import log_conductivity
+from plumekit.engine.tracking.medium import Medium
+from plumekit.engine.tracking.walk import positions
+from plumekit.models.virtual.parameters import VirtualParameters
+from plumekit.sites.mapping.integration import Moments
+
+TRACER = "bromide"
+_LAYERS_PER_PORT = 3  # a port draws from the middle one
+_LEFT_OUTSIDE = 5e-4  # of the mass, on each side of what a round samples
+
+
+def _source(p: VirtualParameters, field: Array, random: np.random.Generator) -> Array:
+    """An elliptic cylinder around the origin, on average. As around a well, conductive layers take more."""
+    size, sizes = np.array(p.source_size), np.array(p.cell_sizes)
+    heights = np.linspace(-0.5, 0.5, 1001)[:-1] * size[2]
+    near = [
+        np.arange(-half, half) % n
+        for half, n in zip(np.ceil(size / sizes / 2).astype(int)[:2], p.cells, strict=False)
+    ]
+    intake = np.exp(field[np.ix_(*near)]).mean(axis=(0, 1))[
+        np.floor(heights / sizes[2]).astype(int) % p.cells[2]
+    ]
+    layers = np.sort(random.choice(len(heights), p.particles, p=intake / intake.sum()))
+    radii = np.sqrt(random.random(p.particles) * intake[layers] / intake.mean()) / 2
+    angles = random.uniform(0, 2 * np.pi, p.particles)
+    return np.column_stack(
+        [
+            size[0] * radii * np.cos(angles),
+            size[1] * radii * np.sin(angles),
+            heights[layers] + size[2] * random.random(p.particles) / len(heights),
+        ]
+    )
+
+
+def _samplers(
+    p: VirtualParameters, low: Array, high: Array, seed: tuple[int, int]
+) -> tuple[list[str], Array]:
+    """Those of one endless, jittered lattice that surround the plume; each keeps its place from round to round."""
+    first, last = (
+        np.floor(low / p.sampler_spacing - 0.5).astype(int),
+        np.ceil(high / p.sampler_spacing + 0.5).astype(int),
+    )
+    limits.check(
+        "the number of samplers in a round",
+        np.prod(last - first + 1),
+        limits.SAMPLERS_PER_ROUND,
+        "Raise `sampler_spacing`.",
+    )
+    indices = np.array(list(np.ndindex(*last - first + 1))) + first
+    jitter = np.array([np.random.default_rng([*seed, *index % 2**32]).uniform(-1, 1, 2) for index in indices])
+    shift = np.random.default_rng([*seed, 1]).uniform(-0.5, 0.5, 2)
+    return [f"S{i}_{j}" for i, j in indices], (
+        indices + shift + p.sampler_jitter * jitter
+    ) * p.sampler_spacing
+
+
+def _sample(
+    p: VirtualParameters, cloud: Array, seed: tuple[int, int], random: np.random.Generator
+) -> pd.DataFrame:
+    """C = (count/particles) · mass/(n V) in mg/L, with noise: the particles in one small cell of a lattice.
+
+    V is that cell's volume (m³) and n the porosity. A port is moved to the centre of its cell.
+    """
+    support = np.array([p.sample_width, p.sample_width, p.port_spacing / _LAYERS_PER_PORT])
+    low, high = np.quantile(cloud, [_LEFT_OUTSIDE, 1 - _LEFT_OUTSIDE], axis=0)
+    names, places = _samplers(p, low[:2], high[:2], seed)
+    ports = _LAYERS_PER_PORT * np.arange(
+        np.floor(low[2] / p.port_spacing), np.ceil(high[2] / p.port_spacing) + 1
+    )
+    limits.check(
+        "the number of samples", len(ports) * len(names) * len(p.times), limits.ROWS, "Raise `port_spacing`."
+    )
+    cells = np.column_stack(
+        [np.repeat(np.rint(places / support[:2]), len(ports), axis=0), np.tile(ports, len(names))]
+    )
+    code = [2**42, 2**21, 1]  # one integer for each cell
+    occupied, wanted = np.sort(np.rint(cloud / support).astype(int) @ code), cells.astype(int) @ code
+    counts = np.searchsorted(occupied, wanted, "right") - np.searchsorted(occupied, wanted)
+    exact = counts * p.injected_mass / p.particles / (p.porosity * support.prod() * KG_PER_M3_IN_MG_PER_L)
+    measured = random.normal(exact, np.clip(p.error.relative * exact, p.error.floor, p.error.ceiling))
+    text = np.char.mod("%.4g", measured)
+    table = pd.DataFrame((cells * support).round(4) + 0.0, columns=list("xyz"))
+    table.insert(0, "sampler", np.repeat(names, len(ports)))
+    detected = (measured >= p.detection_limit) | (p.detection_limit == 0)
+    return table.assign(concentration=np.where(detected, text, f"<{p.detection_limit:g}"), unit="mg/L")
+
+
+def tracer_test(
+    p: VirtualParameters, seed: tuple[int, int], threads: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """An ordinary table of samples, and the table of true moments."""
+    field = log_conductivity(p, seed)
+    release, noise = (np.random.default_rng([*seed, stream]) for stream in (2, 3))
+    clouds = positions(Medium.build(p, seed, field), _source(p, field, release), threads)
+    samples, truth = [], []
+    for time, cloud in zip(map(round, p.times), clouds, strict=True):
+        label = {"tracer": TRACER, "date": pd.Timestamp(p.injection_date) + pd.Timedelta(days=time)}
+        samples.append(_sample(p, cloud, seed, noise).assign(**label))
+        plan = Moments.of(cloud[:, :2], np.ones(len(cloud)))
+        values = (time, p.injected_mass, *plan.centre, cloud[:, 2].mean(), *plan.components)
+        truth.append(
+            label | dict(zip(("time", "mass", *"xyz", "cov_xx", "cov_yy", "cov_xy"), values, strict=True))
+        )
+    columns = ["sampler", *"xyz", "date", "tracer", "concentration", "unit"]
+    return pd.concat(samples, ignore_index=True)[columns], pd.DataFrame(truth)

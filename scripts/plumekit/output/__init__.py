@@ -1,0 +1,1 @@
+"""Whole files, netCDF and the style of figures."""

@@ -1,0 +1,95 @@
+"""The one style of all figures: journal column widths, colour-blind-safe colours, PDF and PNG."""
+
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from plumekit.output.files import whole_file
+
+COLUMN, PAGE = 3.5, 7.2  # inches
+# Okabe and Ito's palette, without its yellow.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, RED, GREEN, PURPLE, _, SKY, BLACK = COLOURS
+GREY = "#777777"
+MARKERS = "os^Dv<>"
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
+DAYS = "Time since injection (d)"
+_PRETTY_UNITS = {"m2": "m²", "m2/d": "m²/d", "m3": "m³", "degree": "°"}
+
+matplotlib.rcParams.update(
+    {
+        "font.size": 8,
+        "axes.titlesize": 8,
+        "legend.fontsize": 7,
+        "legend.frameon": False,
+        "axes.prop_cycle": cycler(color=COLOURS),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "axes.formatter.limits": (-4, 8),
+        "lines.linewidth": 1.2,
+        "lines.markersize": 3.5,
+        "pdf.fonttype": 42,
+    }
+)
+# A name in a script that the font lacks is drawn as boxes; the tables hold it in full.
+warnings.filterwarnings("ignore", "Glyph .* missing from")
+
+
+def plain(text: object) -> str:
+    """A user's text, safe from mathtext and from the legend's rule that hides a leading underscore."""
+    escaped = str(text).replace("$", r"\$")
+    return "\u200b" + escaped if escaped.startswith("_") else escaped
+
+
+def with_unit(label: str, unit: str) -> str:
+    return label if unit in ("", "1") else f"{label} ({_PRETTY_UNITS.get(unit, unit)})"
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 2.5, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(COLUMN if columns == 1 else PAGE, rows * height), layout="constrained")
+    axes = list(np.ravel(figure.subplots(rows, columns, squeeze=False, **sharing)))
+    if len(axes) > 1:
+        for index, ax in enumerate(axes[:26]):
+            ax.set_title(f"({chr(97 + index)})", loc="left", fontweight="bold")
+    return figure, axes
+
+
+def legend_below(figure: Figure, columns: int = 4) -> None:
+    """One legend for all panels, where it hides no data."""
+    entries = {
+        label: handle
+        for ax in figure.axes
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def explain_absence(ax: Axes, reason: str) -> None:
+    ax.set_axis_off()
+    ax.text(0.5, 0.5, textwrap.fill(reason, 40), ha="center", va="center", color=GREY, transform=ax.transAxes)
+
+
+def stamp_synthetic(figure: Figure) -> Figure:
+    figure.suptitle("Synthetic data", x=0.99, ha="right", color=GREY, fontsize=7, fontstyle="italic")
+    return figure
+
+
+def save(figure: Figure, stem: Path, synthetic: bool = False) -> None:
+    if synthetic:
+        stamp_synthetic(figure)
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")  # the layout is settled, and it is the slow part
+    frame = figure.get_tightbbox().padded(0.05)
+    with whole_file(f"{stem}.png") as scratch:
+        figure.savefig(scratch, format="png", dpi=200, bbox_inches=frame)
+    with whole_file(f"{stem}.pdf") as scratch:
+        figure.savefig(scratch, format="pdf", dpi=300, bbox_inches=frame, metadata={"CreationDate": None})

@@ -1,0 +1,40 @@
+"""The figures of Freyberg (1986): 4 to 12 from its Table 3, and five from the virtual tracer test."""
+
+from dataclasses import replace
+
+from matplotlib.figure import Figure
+
+from plumekit.output.style import GREEN, stamp_synthetic
+from plumekit.papers.freyberg1986 import virtual_figures
+from plumekit.papers.freyberg1986.claims import INJECTED, LOG_VARIANCE, SCALE, UNTIL, published_curves
+from plumekit.papers.sources import Sources
+from plumekit.sites.figures.series import SiteFigures, finished
+
+
+def _calibration(draw: SiteFigures) -> Figure:
+    figure, times = draw.calibration(), draw.results.fit["elapsed"].values
+    for ax, curve in zip(figure.axes, published_curves(times), strict=True):
+        ax.plot(times, curve, "--", color=GREEN, label=f"paper: σ² = {LOG_VARIANCE}, l = {SCALE} m")
+    return figure
+
+
+def figures(sources: Sources) -> dict[int, Figure]:
+    borden = sources.site("borden")
+    draw = SiteFigures(borden, until=UNTIL)
+    bromide = replace(borden, moments=borden.moments[borden.moments["tracer"] == "bromide"])
+    drawn = [
+        SiteFigures(bromide).mass(dict(INJECTED)),
+        *(draw.recovery(), draw.trajectory(), draw.sinking(), draw.displacement(), draw.principal_axis()),
+        *(draw.covariances(), draw.dispersivities(), _calibration(draw)),
+    ]
+    samples, grid = sources.survey("synthetic_virtual")
+    network = sources.study("virtual_network")
+    synthetic = {
+        1: virtual_figures.first_profiles(samples),
+        2: virtual_figures.profile_history(samples),
+        3: virtual_figures.last_round(samples, grid),
+        13: virtual_figures.network_design(network),
+        14: virtual_figures.calibration_recovery(network),
+    }
+    stamped = {number: stamp_synthetic(figure) for number, figure in synthetic.items()}
+    return {number: finished(figure) for number, figure in enumerate(drawn, 4)} | stamped

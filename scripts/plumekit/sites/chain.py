@@ -1,0 +1,81 @@
+"""A site's analysis from top to bottom, in the order of Freyberg (1986).
+
+The workflow runs each step as a job, so that an edit reruns only what follows it. `analyse_site` runs them in a row.
+"""
+
+from os import PathLike, fspath
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from plumekit.base.document import validated
+from plumekit.sites.fitting import spreading, transport
+from plumekit.sites.fitting.findings import Findings
+from plumekit.sites.mapping.doubts import round_notes
+from plumekit.sites.mapping.gridding import grid_integrals
+from plumekit.sites.mapping.moments import arranged, grid_moments, with_both_axes
+from plumekit.sites.mapping.profiles import depth_integrals
+from plumekit.sites.reading.cleaning import clean_samples
+from plumekit.sites.reading.moments import read_moments
+from plumekit.sites.reading.samples import read_samples
+from plumekit.sites.results import SiteResults
+from plumekit.sites.settings import Site
+from plumekit.tables.records import Records
+
+
+def analyse_site(**settings: Any) -> SiteResults:
+    """Take the keys of one site of the config; return its `moments`, `summary`, `fit` and `notes`."""
+    paths = {key: fspath(value) for key, value in settings.items() if isinstance(value, PathLike)}
+    site = validated(Site, settings | paths, "site")
+    table, records = read(site)
+    if site.moments:
+        return fit_table(table, site, records.notes)
+    return fit_grid(map_samples(table, site), site, records.notes)
+
+
+def read(site: Site) -> tuple[pd.DataFrame, Records]:
+    """Step 1: the clean samples, or the published moments, and what became of each row of the file."""
+    if site.moments:
+        records = read_moments(site)
+        return records.usable(), records
+    return clean_samples(read_samples(site), site)
+
+
+def map_samples(samples: pd.DataFrame, site: Site) -> xr.Dataset:
+    """Step 2: integrate over depth at each sampler, (9) and (11), and map the integrals in plan view."""
+    return grid_integrals(depth_integrals(samples, site), site)
+
+
+def fit_grid(grid: xr.Dataset, site: Site, notes: list[str]) -> SiteResults:
+    """Step 3: integrate each map to its moments, turn them to the centres' trajectory, and go on to step 4."""
+    assert site.porosity
+    moments = arranged(grid_moments(grid, site.porosity))
+    findings = Findings(moments, site, notes + round_notes(moments, grid))
+    direction = transport.add_trajectory(findings)
+    findings.moments.update(arranged(grid_moments(grid, site.porosity, direction)))
+    return _fit_transport(findings, direction, released=site.injection_date is not None)
+
+
+def fit_table(moments: pd.DataFrame, site: Site, notes: list[str]) -> SiteResults:
+    """Step 3 for published moments, which only need turning."""
+    findings = Findings(arranged(moments), site, list(notes))
+    direction = transport.add_trajectory(findings)
+    findings.moments = with_both_axes(findings.moments, direction)
+    # Times counted from the first row start at zero; any others were counted from a release.
+    released = site.injection_date is not None or moments["time"].min() > 0 or moments["date"].isna().all()
+    return _fit_transport(findings, direction, bool(released))
+
+
+def _fit_transport(findings: Findings, direction: float, released: bool) -> SiteResults:
+    """Step 4: the mass from the zeroth moment, the motion from the first, and the spreading from the second."""
+    transport.add_recovery(findings)
+    velocity = transport.add_velocity(findings, direction)
+    transport.add_sinking(findings)
+    transport.add_principal_axis(findings, direction)
+    if cause := spreading.obstacle(velocity, released):
+        findings.notes.append(f"Skipped dispersivities and the Dagan calibration: {cause}.")
+    elif velocity:
+        spreading.add_dispersivities(findings, velocity)
+        spreading.add_calibration(findings, velocity)
+    return findings.results()

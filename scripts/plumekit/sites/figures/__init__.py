@@ -1,0 +1,1 @@
+"""Step 4: figures. They read results and compute no science."""

@@ -1,0 +1,1 @@
+"""Step 3: from the moments to transport and the aquifer."""

@@ -1,0 +1,90 @@
+"""What a series of moments says about transport: recovery, trajectory, velocity and sinking."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from plumekit.base.errors import shown
+from plumekit.sites.fitting import regression
+from plumekit.sites.fitting.findings import Findings
+from plumekit.sites.fitting.regression import Estimate
+from plumekit.sites.mapping.moments import PATH_AXES, standard_errors
+
+
+def add_recovery(findings: Findings) -> None:
+    """The mass in solution, M₀₀₀ of (1) in kg, over the injected mass; and its mean over the rounds."""
+    moments = findings.moments
+    injected = moments["tracer"].map(lambda name: findings.site.tracer(name).injected_mass).astype(float)
+    moments["recovery"] = moments["mass"] / injected
+    for name, rows in findings.rounds_with(["mass"], 1, "recovery", whole_run=True).groupby("tracer"):
+        mass = regression.mean(rows["mass"], standard_errors(rows, "mass"), rows["time"])
+        findings.add("mean_mass", replace(mass, low=np.maximum(mass.low, min(mass.value, 0))), "kg", name)
+        if mass.value > 0 and len(rows) > 1:
+            findings.add("mass_variation", Estimate(rows["mass"].std() / mass.value), "1", name)
+        if given := findings.site.tracer(name).injected_mass:
+            findings.add("recovery", Estimate.around(mass.value / given, mass.half_width / given), "1", name)
+            findings.add("mass_bias", Estimate.around(given - mass.value, mass.half_width), "kg", name)
+        else:
+            findings.notes.append(f"Skipped the recovery of {shown(name)}: it has no `injected_mass`.")
+
+
+def add_trajectory(findings: Findings) -> float:
+    """Fit a line to all centres by orthogonal regression. Returns its direction in degrees, or NaN."""
+    rows = findings.rounds_with(["x", "y"], 2, "the trajectory", whole_run=True)
+    if rows.empty:
+        return np.nan
+    middle = rows[["x", "y"]].mean()
+    offsets = (rows[["x", "y"]] - middle).to_numpy()
+    if not offsets.any():
+        findings.notes.append("Skipped the trajectory: the centre never moves.")
+        return np.nan
+    along = np.linalg.svd(offsets, full_matrices=False)[2][0]
+    if (offsets @ along) @ (rows["time"] - rows["time"].mean()) < 0:
+        along = -along
+    moments, centres = findings.moments, findings.moments[["x", "y"]] - middle
+    travelled = centres @ along
+    moments["displacement"] = travelled - travelled[moments["time"] == rows["time"].min()].mean()
+    moments["offset"] = centres @ np.array([-along[1], along[0]])
+
+    rows, direction = moments.loc[rows.index], float(np.degrees(np.arctan2(along[1], along[0])))
+    tilt, _ = regression.line(
+        rows["displacement"], rows["offset"], _error_along(rows, direction + 90), rows["time"]
+    )
+    findings.add("direction", Estimate.around(direction, np.degrees(np.arctan(tilt.half_width))), "degree")
+    findings.add("largest_offset", Estimate(rows["offset"].abs().max()), "m")
+    return direction
+
+
+def _error_along(rows: pd.DataFrame, direction: float) -> pd.Series:
+    angle = np.radians(direction)
+    return np.hypot(np.cos(angle) * standard_errors(rows, "x"), np.sin(angle) * standard_errors(rows, "y"))
+
+
+def add_velocity(findings: Findings, direction: float) -> Estimate | None:
+    """(3): U = ds/dt in m/d, with s the centre's displacement (m), by least squares up to `calibration.until`."""
+    if not np.isfinite(direction):
+        return None
+    rows = findings.rounds_with(["x", "y"], 2, "the velocity")
+    if rows.empty:
+        return None
+    velocity = findings.trend(rows, "displacement", _error_along(rows, direction), "m")
+    findings.add("velocity", velocity, "m/d")
+    return velocity
+
+
+def add_sinking(findings: Findings) -> None:
+    """z_c of (2) in the first round less that in the last, in m."""
+    rows = findings.rounds_with(["z"], 2, "the sinking", whole_run=True)
+    if rows.empty:
+        return
+    heights = rows.assign(error=standard_errors(rows, "z")).groupby("time")[["z", "error"]].mean()
+    first, last = heights.iloc[0], heights.iloc[-1]
+    half_width = 1.645 * np.hypot(first["error"], last["error"]) or np.nan
+    findings.add("sinking", Estimate.around(first["z"] - last["z"], half_width), "m")
+
+
+def add_principal_axis(findings: Findings, direction: float) -> None:
+    """The long axis of (4), in degrees: the trajectory's `direction` + ½ atan2(2σ_lt, σ_ll − σ_tt)."""
+    along, across, shear = (findings.moments[name] for name in PATH_AXES)
+    findings.moments["principal_axis"] = direction + np.degrees(np.arctan2(2 * shear, along - across)) / 2

@@ -1,0 +1,1 @@
+"""Step 2: from samples to maps, and each round's moments."""

@@ -1,0 +1,135 @@
+"""From the lines of a samples file to one value for each port, tracer and sampling round."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from plumekit.base import limits
+from plumekit.base.errors import InputError, shown
+from plumekit.sites.settings import Site
+from plumekit.tables.records import Records
+
+MIN_SAMPLERS = 4
+_SHARE_OF_LIMIT = {"zero": 0.0, "half": 0.5, "limit": 1.0}
+_PORT = ["tracer", "round", "x", "y", "z"]
+_COLUMNS = [
+    *("sampler", "x", "y", "z", "screen", "date", "round", "time", "tracer"),
+    *("concentration", "unit", "nondetect", "limit", "excess", "error", "replicates"),
+]
+
+
+def _round_numbers(lines: pd.DataFrame, gap: float) -> pd.Series:
+    """A day joins the round before it if it follows soon and mostly visits other ports."""
+    if (lines["round"] != "").all():
+        return lines["round"]
+    numbers: dict[pd.Timestamp, int] = {}
+    visited: set[tuple[object, ...]] = set()
+    number, last = 0, None
+    for date, day in lines.groupby("date"):
+        ports = set(zip(day["tracer"], day["x"], day["y"], day["z"].fillna(0), strict=True))
+        repeats_round = len(ports & visited) > max(len(ports), len(visited)) / 2
+        if last is not None and ((date - last).days > gap or repeats_round):
+            number, visited = number + 1, set()
+        numbers[date], last = number, date
+        visited |= ports
+    return lines["date"].map(numbers)
+
+
+def _with_rounds(lines: pd.DataFrame, site: Site, notes: list[str]) -> pd.DataFrame:
+    dates = lines["date"].groupby(_round_numbers(lines, site.round_gap))
+    middle = dates.transform(lambda days: days.sort_values().iloc[(len(days) - 1) // 2])
+    if spanning := int((dates.nunique() > 1).sum()):
+        notes.append(
+            f"{spanning} rounds span several days; each is dated by its median sample. "
+            "`round_gap` or a `round` column decides which days belong together."
+        )
+    origin = pd.Timestamp(site.injection_date) if site.injection_date else middle.min()
+    return lines.assign(round=middle, time=(middle - origin).dt.days.astype(float))
+
+
+def _with_values(lines: pd.DataFrame, site: Site, source: str) -> pd.DataFrame:
+    def setting(read: object) -> pd.Series:
+        values = {name: read(site.tracer(name)) for name in lines["tracer"].unique()}  # type: ignore[operator]
+        return lines["tracer"].map(values).astype(float)
+
+    nondetect, background = lines["nondetect"], setting(lambda tracer: tracer.background)
+    limit = lines["concentration"].fillna(setting(lambda tracer: tracer.detection_limit)).where(nondetect)
+    unknown = nondetect & limit.isna()
+    if unknown.any() and site.nondetects != "zero":
+        raise InputError(
+            f"{source}, row {lines['row'][unknown].iloc[0]}: this non-detect states no limit, which "
+            f"`nondetects: {site.nondetects}` needs. Set the tracer's `detection_limit`."
+        )
+    value = lines["concentration"].mask(nondetect, _SHARE_OF_LIMIT[site.nondetects] * limit.fillna(0))
+    negative = value < 0
+    if site.negatives == "zero":
+        value = value.clip(lower=0)
+    excess = (value - background).mask(nondetect & (value < background), 0.0)
+    error = (setting(lambda tracer: tracer.error.relative) * value.abs()).clip(
+        lower=setting(lambda tracer: tracer.error.floor),
+        upper=setting(lambda tracer: tracer.error.ceiling).fillna(np.inf),
+    )
+    remarks = [f"non-detect, taken as {site.nondetects}", f"negative ({site.negatives})"]
+    return lines.assign(
+        concentration=value,
+        limit=limit,
+        excess=excess,
+        error=error.mask(nondetect, limit.fillna(0) / np.sqrt(12)),
+        remark=np.select([nondetect, negative], remarks, ""),
+    )
+
+
+def _why_unusable(survey: pd.DataFrame, source: str) -> str:
+    places = np.unique(survey[["x", "y"]].to_numpy(), axis=0)
+    if len(places) > limits.SAMPLERS_PER_ROUND:
+        raise InputError(
+            f"{source}, row {survey['row'].min()}: its round has {len(places):,} samplers, over the limit of "
+            f"{limits.SAMPLERS_PER_ROUND:,}. Keep those in and around the plume."
+        )
+    if survey["time"].iloc[0] < 0:
+        return "it is dated before `injection_date`"
+    if len(places) < MIN_SAMPLERS:
+        return f"its round has too few samplers ({len(places)}; a map needs {MIN_SAMPLERS})"
+    length, width = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
+    return "its round's samplers stand on one line" if width <= 1e-3 * length else ""
+
+
+def _averaged(lines: pd.DataFrame) -> pd.DataFrame:
+    means = dict.fromkeys(["concentration", "excess", "error", "limit", "screen", "time"], "mean")
+    ports = lines.sort_values("sampler", kind="stable").groupby(_PORT, dropna=False)
+    samples = ports.agg(means | {"sampler": "first", "date": "min", "nondetect": "all"})
+    samples = samples.assign(replicates=ports.size(), unit="mg/L").reset_index()
+    samples["error"] /= np.sqrt(samples["replicates"])
+    return samples[_COLUMNS]
+
+
+def clean_samples(records: Records, site: Site) -> tuple[pd.DataFrame, Records]:
+    """The samples as understood, and the records with what became of each line."""
+    notes = list(records.notes)
+    lines = _with_values(_with_rounds(records.usable().copy(), site, notes), site, records.source)
+    lines[["x", "y"]] = lines.groupby(["sampler", "round"])[["x", "y"]].transform("min")
+    for (tracer, date), survey in lines.groupby(["tracer", "round"]):
+        if reason := _why_unusable(survey, records.source):
+            lines.loc[survey.index, "left_out"] = reason
+            notes.append(f"{shown(tracer)} on {date:%Y-%m-%d} was left out: {reason}.")
+    used = lines[lines["left_out"] == ""]
+    if used.empty:
+        first = lines.iloc[0]
+        raise InputError(
+            f"{records.source}, row {first['row']}: {first['left_out']}, and no other round can be mapped. "
+            f"Give at least {MIN_SAMPLERS} samplers around the plume, after the injection; "
+            "if a round took weeks, raise `round_gap`."
+        )
+    rows = used.groupby(_PORT, dropna=False)["row"]
+    count, first_row = rows.transform("size"), rows.transform("min")
+    merged = ("mean of " + count.astype(str) + " replicates, from row " + first_row.astype(str)).where(
+        count > 1
+    )
+    table = records.table.assign(merged=merged, remark=lines["remark"])
+    table.loc[lines.index, "left_out"] = lines["left_out"]
+    if unknown := int((used["nondetect"] & used["limit"].isna()).sum()):
+        notes.append(
+            f"{unknown} non-detects state no limit and count as zero. Set `detection_limit` to weigh them."
+        )
+    return _averaged(used), replace(records, table=table, notes=notes)

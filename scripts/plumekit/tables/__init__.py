@@ -1,0 +1,1 @@
+"""Any user's table: its text, numbers, dates and headers."""

@@ -1,0 +1,60 @@
+"""The whole config: sites, studies and papers, validated before any job starts."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from plumekit.base.document import merged, read_yaml, validated
+from plumekit.base.errors import InputError, shown
+from plumekit.base.fields import Name, OneOrMore, OrEmpty, Settings, Whole
+from plumekit.papers.catalogue import PAPERS
+from plumekit.sites.settings import Site
+from plumekit.sweeps.settings import Study
+
+DEFAULT_PATH = Path("config/config.yaml")
+PaperName = Literal[PAPERS]  # type: ignore[valid-type]
+
+
+class Project(Settings):
+    extends: str | None = None
+    seed: Annotated[Whole, Field(lt=2**63)] = 0
+    sites: Annotated[dict[Name, Site], OrEmpty] = Field(default_factory=dict)
+    studies: Annotated[dict[Name, Study], OrEmpty] = Field(default_factory=dict)
+    papers: Annotated[tuple[PaperName, ...], OneOrMore] = ()
+
+    @model_validator(mode="after")
+    def _folders_differ(self) -> Self:
+        for names in (self.sites, self.studies):
+            seen: dict[str, str] = {}
+            for name in names:
+                if (other := seen.setdefault(name.casefold(), name)) != name:
+                    raise ValueError(
+                        f"{shown(name)} and {shown(other)} are one folder on some systems. Rename one."
+                    )
+        return self
+
+
+def _with_bases(content: Mapping[str, Any], visited: tuple[str, ...] = ()) -> Mapping[str, Any]:
+    base = content.get("extends")
+    if not isinstance(base, str):
+        return content
+    if base in visited:
+        raise InputError(f"{base}: `extends` leads back to this file. Remove it.")
+    return merged(_with_bases(read_yaml(Path(base)), (*visited, base)), content)
+
+
+def load_project(given: Mapping[str, Any], source: str) -> tuple[Project, str]:
+    """The project, and the name of its config for messages.
+
+    `given` is what Snakemake was handed. If it names any work it stands alone; if not, as after
+    `--config seed=7`, it amends the default file.
+    """
+    if not given.keys() & {"sites", "studies", "papers", "extends"}:
+        given, source = merged(read_yaml(DEFAULT_PATH), given), str(DEFAULT_PATH)
+    content = dict(_with_bases(given))
+    try:
+        return validated(Project, content), source
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

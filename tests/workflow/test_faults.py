@@ -1,0 +1,105 @@
+"""After a fault no partial file passes for a result, finished work is kept, and the next run completes."""
+
+import os
+import resource
+import signal
+import subprocess
+import time
+
+import pandas as pd
+import pytest
+
+from helpers import UNIT_AQUIFER, plumekit_command, run_plumekit, write_config
+from plumekit import run_study
+from plumekit.sweeps.stacking import curves_table
+
+BOX = UNIT_AQUIFER | {
+    "integral_scales": [1, 1],
+    "domain": [8, 8],
+    "cells": [16, 16],
+    "local_dispersion": 0.01,
+    "times": [1],
+}
+TABLE = "results/studies/s/curves.csv"
+
+
+def start(folder, parameters, **sweep):
+    study = {"model": "particles", "parameters": BOX | parameters, "sweep": sweep}
+    write_config(folder, {"studies": {"s": study}})
+    return study
+
+
+def finished_jobs(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.glob("results/cache/*/*.pkl")}
+
+
+def assert_completes(folder, study, kept, *arguments):
+    assert kept
+    assert not (folder / TABLE).exists()
+    run_plumekit(folder, "run", TABLE, *arguments)
+    assert kept.items() <= finished_jobs(folder).items()
+    assert pd.read_csv(folder / TABLE)["value"].tolist() == pytest.approx(
+        curves_table(run_study(**study))["value"].tolist(), rel=1e-11
+    )
+
+
+def test_a_kill_in_mid_job(tmp_path):
+    study = start(tmp_path, {"realizations": 3})
+    run = subprocess.Popen(
+        plumekit_command("run", "--cores", 1), cwd=tmp_path, start_new_session=True, stderr=subprocess.DEVNULL
+    )
+    while len(list(tmp_path.glob("logs/compute/*.log"))) < 2 and run.poll() is None:
+        time.sleep(0.02)
+    os.killpg(run.pid, signal.SIGKILL)
+    assert run.wait() == -signal.SIGKILL
+    kept = finished_jobs(tmp_path)
+    assert "--unlock" in run_plumekit(tmp_path, "run", succeeds=False)
+    run_plumekit(tmp_path, "run", "--unlock")
+    assert_completes(tmp_path, study, kept)
+
+
+def test_a_full_disk(tmp_path):
+    """A cap on the size of a file stands in for it: the jobs' results fit, and the gathered ones do not."""
+    study = start(tmp_path, {"times": {"stop": 1, "count": 200}}, log_variance=[0.1, 0.2, 0.3])
+    run_study(**study)  # so that the compiled code is cached before the cap
+    output = run_plumekit(
+        tmp_path,
+        "run",
+        succeeds=False,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000)),
+    )
+    assert "Free some disk space" in output
+    assert "Traceback" not in output
+    assert not list(tmp_path.glob("results/studies/s/*"))
+    assert_completes(tmp_path, study, finished_jobs(tmp_path))
+
+
+def test_one_failing_point_is_named_on_the_terminal_and_the_others_are_kept(tmp_path):
+    start(tmp_path, {}, log_variance=[0.1, 5000])
+    output = run_plumekit(tmp_path, "run", succeeds=False)
+    assert "the flow solver did not converge" in output
+    assert "log_variance = 5000" in output
+    assert "Traceback" not in output
+    assert_completes(tmp_path, start(tmp_path, {}, log_variance=[0.1]), finished_jobs(tmp_path))
+
+
+def test_a_bad_row_is_named_on_the_terminal(tmp_path):
+    (tmp_path / "moments.csv").write_text("time,x,y\n1,0,0\n2,one,0\n")
+    write_config(tmp_path, {"sites": {"a": {"moments": "moments.csv"}}})
+    output = run_plumekit(tmp_path, "run", succeeds=False)
+    assert "Error: moments.csv, row 3, column 'x': 'one' is not a number" in output
+    assert "Traceback" not in output
+
+
+def test_an_enormous_sweep_is_refused_within_a_cap_on_memory_and_time(tmp_path):
+    start(
+        tmp_path,
+        {},
+        **{key: list(range(1, 1001)) for key in ("conductivity", "log_variance", "gradient", "pairs")},
+    )
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+    assert "1,000,000,000,000 points" in run_plumekit(tmp_path, "run", succeeds=False, preexec_fn=cap)
