@@ -36,6 +36,7 @@ def test_in_a_uniform_aquifer_truth_and_samples_give_the_closed_form():
         )
 
 
+@pytest.mark.slow
 def test_intervals_hold_the_truth_on_rough_plumes():
     """Aquifers and a spacing that played no part in developing the intervals."""
     rounds = {

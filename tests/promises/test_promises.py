@@ -80,6 +80,8 @@ def test_a_stored_project_runs_on(stored):
 def test_a_stored_cache_is_read_where_nothing_says_that_it_is_stale(stored):
     before, after = stored
     rmtree(after / ".snakemake")
+    for path in after.glob("results/cache/*/*.pkl"):
+        path.touch()  # as copying does
     tables = [path.relative_to(after) for path in after.glob("results/studies/*/curves.csv")]
     for table in tables:
         (after / table).unlink()
