@@ -2,13 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: all setup lint format test test-slow test-slurm test-deployment benchmark lock generated
+.PHONY: all setup lint format test test-slow test-browser test-slurm test-deployment benchmark lock generated
 
-# The report is made again only when a result is newer than it.
+# Snakemake's own report is made again only when a result is newer than it.
 all: .venv/.run
 	$(BIN)/plumekit run $(ARGS)
 	@if [ ! -f results/report.html ] || [ -n "$$(find results -type f -newer results/report.html)" ]; then \
-		$(BIN)/plumekit run $(ARGS) --report results/report.html; fi
+		$(BIN)/plumekit run $(ARGS) --report results/report.html >logs/snakemake_report.log 2>&1 \
+		|| { tail -n 6 logs/snakemake_report.log; exit 1; }; fi
 
 setup: .venv/.dev
 
@@ -41,6 +42,9 @@ test: setup
 test-slow: setup
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m slow
 
+test-browser: setup
+	$(BIN)/pytest -m browser
+
 test-slurm: setup
 	$(BIN)/pytest -m slurm
 
@@ -56,5 +60,4 @@ lock: setup
 
 generated: setup
 	$(BIN)/python -m plumekit.workflow.schema > config/schema.json
-	$(BIN)/python -m plumekit.sites.synthetic > config/data/synthetic_samples.csv
-	$(BIN)/python -m plumekit.sites.synthetic moments > config/data/synthetic_true_moments.csv
+	$(BIN)/python -m plumekit.models.virtual.example

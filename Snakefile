@@ -1,26 +1,31 @@
+import json
 import os
 import sys
+from pathlib import Path
 
 from snakemake.utils import min_version
 
 min_version("9.27")
 
-# The library sits beside the scripts, so no environment has to install it.
-sys.path.insert(0, os.path.join(str(workflow.current_basedir), "scripts"))
+# The library sits beside the scripts, so no environment has to install it. A checkout's outranks one already loaded.
+ROOT = Path(str(workflow.current_basedir)).resolve()
+sys.path.insert(0, str(ROOT / "scripts"))
+if "plumekit" in sys.modules and ROOT.name != "plumekit_workflow":
+    if Path(sys.modules["plumekit"].__file__).resolve().parents[2] != ROOT:
+        for loaded in [name for name in sys.modules if name.partition(".")[0] == "plumekit"]:
+            del sys.modules[loaded]
 
 from plumekit.base.errors import InputError
+from plumekit.sites.figures.catalogue import MAPS, SERIES
 from plumekit.workflow.code_hash import code_hash
-from plumekit.workflow.layout import SAMPLE_FIGURES
-from plumekit.workflow.layout import SITE_FIGURES
-from plumekit.workflow.layout import VIRTUAL_FILES
-from plumekit.workflow.layout import Layout
-from plumekit.workflow.layout import minutes
-from plumekit.workflow.layout import one_of
+from plumekit.workflow.job import name_interpreter_safely
+from plumekit.workflow.layout import HEADLINES, REPORT, VIRTUAL_FILES, Layout, minutes, one_of
 
+name_interpreter_safely()
 try:
     layout = Layout.load(config, workflow.configfiles)
 except InputError as error:
-    sys.exit(f"Error: {error}")
+    sys.exit("\n".join(f"Error: {line}" for line in str(error).splitlines()))
 
 
 wildcard_constraints:
@@ -31,7 +36,9 @@ wildcard_constraints:
 rule all:
     default_target: True
     input:
-        layout.targets(),
+        layout.results(),
+        REPORT,
+        HEADLINES,
 
 
 include: "rules/sites.smk"

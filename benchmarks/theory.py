@@ -40,7 +40,7 @@ def _workflow(parameters: dict, correlations: list[float]) -> float:
             str(Path(sys.executable).with_name("plumekit")),
             "run",
             "--cores",
-            "1",
+            "2",
             "--configfile",
             "sweep.yaml",
         ]
@@ -59,7 +59,7 @@ def sweep() -> Iterator[Row]:
     start_up, whole = _workflow(parameters, [0]), _workflow(parameters, correlations)
     yield Row(
         "sweep",
-        "a plain loop over 1,000 points",
+        "a plain loop over 1,000 points; ours has two cores",
         whole,
         loop,
         f"One point takes {start_up:.1f} s, which is start-up.",

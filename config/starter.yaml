@@ -4,6 +4,8 @@
 seed: 1
 
 sites:
+  # A simulated tracer test with 10 % noise. Its truth: 4 kg, moving at 0.098 m/d along +x, in an aquifer whose ln K has
+  # a variance of 0.3 and integral scales of 3, 3 and 0.15 m. data/synthetic_true_moments.csv has each round's moments.
   synthetic_example: # the name of its folder in results/sites
     # Columns: sampler, x, y, z, date, tracer, concentration, unit. CSV or xlsx.
     samples: config/data/synthetic_samples.csv

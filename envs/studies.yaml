@@ -12,5 +12,4 @@ dependencies:
   - python-calamine =0.11.0
   - pyyaml =6.0.5
   - scipy =1.17.1
-  - tqdm =4.70.2
   - xarray =2026.9.0

@@ -11,59 +11,72 @@ SITE_PNG = {
         labels={"item": name.replace("_", " ")},
         **IN_SITES,
     )
-    for name in (*SITE_FIGURES, *SAMPLE_FIGURES)
+    for name in (*SERIES, *MAPS)
 }
 
 
-rule site_figures:
-    """Draw the figures and tables that every site gets."""
-    input:
-        **ANALYSIS,
-    output:
-        [SITE_PNG[name] for name in SITE_FIGURES],
-        [f"results/sites/{{site}}/figures/{name}.pdf" for name in SITE_FIGURES],
-        tables=report(
-            "results/sites/{site}/tables.html",
-            caption=f"{SITE_CAPTIONS}/tables.rst",
-            labels={"item": "tables"},
-            **IN_SITES,
-        ),
-    log:
-        "logs/sites/{site}/figures.log",
-    conda:
-        "../envs/report.yaml"
-    resources:
-        mem_mb=1000,
-        runtime=minutes(30),
-    params:
-        site=lambda w: layout.site_settings(w.site),
-        synthetic=lambda w: layout.sites[w.site].synthetic,
-        code=code_hash("job_site_figures"),
-    script:
-        "../scripts/job_site_figures.py"
+for ending, (figures, sites) in layout.figure_sets(SERIES, layout.sites).items():
+
+    rule:
+        name:
+            f"site_figures{ending}"
+        input:
+            **ANALYSIS,
+        output:
+            [SITE_PNG[name] for name in figures],
+            [f"results/sites/{{site}}/figures/{name}.pdf" for name in figures],
+            tables=report(
+                "results/sites/{site}/tables.html",
+                caption=f"{SITE_CAPTIONS}/tables.rst",
+                labels={"item": "tables"},
+                **IN_SITES,
+            ),
+            listed="results/cache/sites/{site}/figures.json",
+        log:
+            "logs/sites/{site}/figures.log",
+        wildcard_constraints:
+            site=one_of(sites),
+        conda:
+            "../envs/report.yaml"
+        resources:
+            mem_mb=1000,
+            runtime=minutes(30),
+        params:
+            site=lambda w: layout.site_settings(w.site),
+            synthetic=lambda w: layout.sites[w.site].synthetic,
+            code=code_hash("job_site_figures"),
+        script:
+            "../scripts/job_site_figures.py"
 
 
-rule site_maps:
-    """Draw maps and depth profiles."""
-    input:
-        samples="results/sites/{site}/samples.csv",
-        grid="results/sites/{site}/grid.nc",
-        moments="results/sites/{site}/moments.csv",
-    output:
-        [SITE_PNG[name] for name in SAMPLE_FIGURES],
-        [f"results/sites/{{site}}/figures/{name}.pdf" for name in SAMPLE_FIGURES],
-    log:
-        "logs/sites/{site}/maps.log",
-    conda:
-        "../envs/report.yaml"
-    resources:
-        mem_mb=lambda w: layout.site_cost(w.site).megabytes,
-        runtime=minutes(60),
-    params:
-        synthetic=lambda w: layout.sites[w.site].synthetic,
-        code=code_hash("job_site_maps"),
-    script:
-        "../scripts/job_site_maps.py"
+for ending, (figures, sites) in layout.figure_sets(MAPS, layout.sample_sites).items():
+
+    rule:
+        name:
+            f"site_maps{ending}"
+        input:
+            samples="results/sites/{site}/samples.csv",
+            grid="results/sites/{site}/grid.nc",
+            moments="results/sites/{site}/moments.csv",
+        output:
+            [SITE_PNG[name] for name in figures],
+            [f"results/sites/{{site}}/figures/{name}.pdf" for name in figures],
+            listed="results/cache/sites/{site}/maps.json",
+        log:
+            "logs/sites/{site}/maps.log",
+        wildcard_constraints:
+            site=one_of(sites),
+        conda:
+            "../envs/report.yaml"
+        resources:
+            mem_mb=lambda w: layout.site_cost(w.site).megabytes,
+            runtime=minutes(60),
+        params:
+            site=lambda w: layout.site_settings(w.site),
+            synthetic=lambda w: layout.sites[w.site].synthetic,
+            code=code_hash("job_site_maps"),
+        script:
+            "../scripts/job_site_maps.py"
 
 
 rule study_figure:
@@ -98,3 +111,24 @@ rule study_figure:
         code=code_hash("job_study_figure"),
     script:
         "../scripts/job_study_figure.py"
+
+
+rule index:
+    """Write the report that a user opens, and its headlines."""
+    input:
+        lambda w: layout.report_inputs(),
+    output:
+        REPORT,
+        HEADLINES,
+    log:
+        "logs/report.log",
+    conda:
+        "../envs/report.yaml"
+    resources:
+        mem_mb=1500,
+        runtime=minutes(30),
+    params:
+        contents=lambda w: json.dumps(layout.contents()),
+        code=code_hash("job_report", texts=("report/templates/*", "**/captions/*")),
+    script:
+        "../scripts/job_report.py"

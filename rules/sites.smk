@@ -13,6 +13,7 @@ rule site_samples:
     output:
         samples="results/sites/{site}/samples.csv",
         rows="results/sites/{site}/rows.csv",
+        columns="results/sites/{site}/columns.csv",
         notes="results/cache/sites/{site}/notes.csv",
     log:
         "logs/sites/{site}/samples.log",
@@ -25,6 +26,7 @@ rule site_samples:
         runtime=lambda w: minutes(layout.site_cost(w.site).seconds),
     params:
         site=lambda w: layout.site_settings(w.site, "gridding", "calibration"),
+        contents=lambda w: layout.site_contents(w.site),
         code=code_hash("job_samples", without=("plumekit.sites.mapping", "plumekit.sites.fitting")),
     script:
         "../scripts/job_samples.py"
@@ -82,6 +84,7 @@ rule site_table_analysis:
     output:
         **ANALYSIS,
         rows="results/sites/{site}/rows.csv",
+        columns="results/sites/{site}/columns.csv",
     log:
         "logs/sites/{site}/analysis.log",
     wildcard_constraints:
@@ -94,6 +97,7 @@ rule site_table_analysis:
     params:
         site=lambda w: layout.site_settings(w.site),
         seed=layout.project.seed,
+        contents=lambda w: layout.site_contents(w.site),
         code=code_hash("job_analysis"),
     script:
         "../scripts/job_analysis.py"

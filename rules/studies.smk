@@ -14,6 +14,7 @@ rule compute:
         runtime=lambda w, threads: minutes(layout.batches[w.batch].cost.seconds / threads),
     params:
         tasks=lambda w: layout.batch_tasks(w.batch),
+        contents=lambda w: layout.batch_contents(w.batch),
         code=lambda w: layout.batch_code(w.batch),
     script:
         "../scripts/job_compute.py"
@@ -50,15 +51,16 @@ rule study_curves:
 
 
 rule virtual_files:
-    """Write a virtual test's samples, for a site to read, and its true moments."""
+    """Write the samples of one point of a virtual test, for a site to read, and its true moments."""
     input:
-        lambda w: layout.study_parts(w.study)[0],
+        lambda w: layout.virtual_part(w.study, w.point),
     output:
-        [f"results/studies/{{study}}/{name}" for name in VIRTUAL_FILES],
+        [f"results/studies/{{study}}/{{point}}{name}" for name in VIRTUAL_FILES],
     log:
-        "logs/studies/{study}/files.log",
+        "logs/studies/{study}/{point}files.log",
     wildcard_constraints:
         study=one_of(layout.virtual_studies),
+        point="(points/[^/]+/)?",
     conda:
         "../envs/studies.yaml"
     resources:

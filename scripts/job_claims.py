@@ -1,5 +1,9 @@
 """Joins the papers' claims into one table."""
 
+import sys
+
+sys.path.insert(0, snakemake.scriptdir)  # before any installed copy of the library
+
 from plumekit.workflow.job import job
 
 with job(snakemake):

@@ -1,5 +1,11 @@
 """Gathers the points of a study into its dataset and tables."""
 
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+sys.path.insert(0, snakemake.scriptdir)  # before any installed copy of the library
+
 from plumekit.workflow.job import job
 
 with job(snakemake) as log:
@@ -18,4 +24,10 @@ with job(snakemake) as log:
     write_csv(curves_table(dataset), snakemake.output.table)
     write_csv(scalars_table(dataset), snakemake.output.scalars)
     write_notes(notes, snakemake.output.notes)
+    for folder in Path(snakemake.output.dataset).parent.glob("points/*/"):
+        if folder.name not in plan.folders():  # left from an earlier sweep
+            for file in folder.glob("synthetic_*.csv"):
+                file.unlink()
+            with suppress(OSError):
+                folder.rmdir()
     log.warn(f"study {name}", notes)

@@ -1,7 +1,10 @@
 """Draws one paper's figures and checks its claims."""
 
+import sys
 from importlib import import_module
 from pathlib import Path
+
+sys.path.insert(0, snakemake.scriptdir)  # before any installed copy of the library
 
 from plumekit.workflow.job import job
 

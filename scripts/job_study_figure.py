@@ -1,6 +1,9 @@
 """Draws any study."""
 
+import sys
 from pathlib import Path
+
+sys.path.insert(0, snakemake.scriptdir)  # before any installed copy of the library
 
 from plumekit.workflow.job import job
 

@@ -1,4 +1,8 @@
-"""Writes the samples and true moments of a virtual test's first point and aquifer."""
+"""Writes the samples and true moments of the first aquifer of one point of a virtual test."""
+
+import sys
+
+sys.path.insert(0, snakemake.scriptdir)  # before any installed copy of the library
 
 from plumekit.workflow.job import job
 

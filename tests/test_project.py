@@ -1,31 +1,33 @@
 """What is generated or repeated has not drifted, and the manual's examples run."""
 
 import ast
+import json
 import re
 import shlex
-import subprocess
 import sys
 
 import pytest
 import yaml
+from packaging.requirements import Requirement
 
 import plumekit
 from helpers import ROOT, run_plumekit, write_config
 from plumekit.base.fields import Settings
 from plumekit.models.registry import MODELS, module_name, parameters_of
+from plumekit.models.virtual.example import EXAMPLE
 from plumekit.papers.catalogue import PAPERS
 from plumekit.sites.synthetic import SyntheticPlume
 from plumekit.workflow.code_hash import _path, modules_used
 from plumekit.workflow.project import Project
+from plumekit.workflow.schema import schema
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
-LOCK = dict(
-    re.findall(
-        r"^([\w.-]+)==(\S+)(?: ; python_full_version < '3.12')?$",
-        (ROOT / "requirements.lock").read_text(),
-        re.M,
-    )
-)
+LINUX = {"python_full_version": "3.11.0", "sys_platform": "linux", "platform_machine": "x86_64"}
+LOCK = {
+    each.name: str(each.specifier).removeprefix("==")
+    for each in map(Requirement, (ROOT / "requirements.lock").read_text().splitlines())
+    if not each.marker or each.marker.evaluate(LINUX)
+}
 STAGES = {
     "sites": ["job_samples", "job_grid", "job_analysis"],
     "studies": [
@@ -34,7 +36,7 @@ STAGES = {
         "job_virtual_files",
         *map(module_name, MODELS),
     ],
-    "report": ["job_site_figures", "job_site_maps", "job_study_figure", "job_claims"],
+    "report": ["job_site_figures", "job_site_maps", "job_study_figure", "job_claims", "job_report"],
     "papers": [
         "job_paper",
         *(f"plumekit.papers.{name}.{part}" for name in PAPERS for part in ("figures", "claims")),
@@ -50,19 +52,30 @@ def blocks(language):
     ]
 
 
-@pytest.mark.parametrize(
-    ("path", "command"),
-    [
-        ("config/schema.json", "plumekit.workflow.schema"),
-        ("config/data/synthetic_samples.csv", "plumekit.sites.synthetic"),
-        ("config/data/synthetic_true_moments.csv", "plumekit.sites.synthetic moments"),
-    ],
-)
-def test_generated_files_are_current(path, command):
+def test_the_schema_is_current():
+    assert json.loads((ROOT / "config/schema.json").read_text()) == json.loads(json.dumps(schema())), (
+        "run `make generated`"
+    )
+
+
+def test_the_starter_finds_the_truth_stated_beside_it(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    text = (ROOT / "config/starter.yaml").read_text()
+    found = plumekit.analyse_site(**yaml.safe_load(text)["sites"]["synthetic_example"])
+    truth = plumekit.analyse_site(moments="config/data/synthetic_true_moments.csv")
+    assert f"moving at {truth.value('velocity'):.3f} m/d" in text
     assert (
-        subprocess.check_output([sys.executable, "-m", *command.split()], text=True)
-        == (ROOT / path).read_text()
-    ), "run `make generated`"
+        "a variance of {log_variance} and integral scales of 3, 3 and {integral_scales[2]} m".format(
+            **EXAMPLE
+        )
+        in text
+    )
+    names = ["mass", "x", "y", "cov_xx", "cov_yy"]
+    held = [
+        truth.moments[name].between(found.moments[f"{name}_low"], found.moments[f"{name}_high"])
+        for name in names
+    ]
+    assert sum(map(sum, held)) >= 0.8 * len(names) * len(truth.moments)
 
 
 @pytest.mark.parametrize("stage", STAGES)
@@ -83,7 +96,9 @@ def test_an_environment_lists_what_its_jobs_import_at_the_locks_versions(stage):
         if isinstance(node, ast.Import | ast.ImportFrom)
     ]
     packages = {name.split(".")[0] for name in names} - sys.stdlib_module_names - {"plumekit", "llvmlite"}
-    imported = {{"yaml": "pyyaml"}.get(name, name.replace("_", "-")) for name in packages} | {"netcdf4"}
+    imported = {
+        {"yaml": "pyyaml", "PIL": "pillow"}.get(name, name.replace("_", "-")) for name in packages
+    } | {"netcdf4"}
     # Drawing gets validated numbers, so it never reaches the import that parses units.
     assert listed.keys() == imported - ({"pint"} if stage in ("report", "papers") else set())
 

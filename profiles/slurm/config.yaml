@@ -6,7 +6,7 @@ local-cores: 1
 latency-wait: 60
 # sacct needs an accounting database, and Snakemake waits for ever without one.
 slurm-status-command: squeue
-# A job's own message then reaches the terminal.
+# A job's own message then reaches logs/snakemake.log.
 show-failed-logs: true
 
 # Uncomment and fill in for your cluster.
@@ -25,5 +25,8 @@ groups:
   site_table_analysis: sites
   site_figures: sites
   site_maps: sites
+  # For sites with fewer figures than the others.
+  site_figures_2: sites
+  site_maps_2: sites
 group-components:
   short_points: 4

@@ -25,3 +25,22 @@ def test_units_convert(value, case):
 
 def test_a_mass_in_capitals_is_read_but_a_megagram_stays_one():
     assert [units.convert(f"2 {unit}", "kg") for unit in ("KG", "Mg", "mg")] == [2, 2000, 2e-6]
+
+
+@pytest.mark.parametrize(
+    ("unit", "target", "expected"),
+    [
+        *[(unit, "d", 365.25e6) for unit in ("Myr", "Ma")],
+        *[("Ms", "d", 1e6 / 86400), ("ms", "d", 1e-3 / 86400), ("DAYS", "d", 1), ("MIN", "d", 1 / 1440)],
+        *[("Mm", "m", 1e6), ("M", "m", 1), ("FT", "m", 0.3048), ("Mm2", "m2", 1e12), ("Pg", "kg", 1e12)],
+        *[("MG/L", "mg/L", 1), ("Mg/L", "mg/L", 1), ("Mg/m3", "mg/L", 1e6), ("PPB", "mg/L", 1e-3)],
+    ],
+)
+def test_letter_case_is_respected_where_it_matters(unit, target, expected):
+    assert units.factor(unit, target) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(("unit", "target"), [("MYR", "d"), ("MS", "d"), ("MG", "kg"), ("MM", "m")])
+def test_capitals_that_could_mean_two_things_are_refused(unit, target):
+    with pytest.raises(ValueError, match=r"may be .* Write the one you mean"):
+        units.factor(unit, target)

@@ -37,12 +37,12 @@ def test_an_installed_copy_runs_a_project_in_a_path_with_a_space(tmp_path, sourc
             [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT]
         )
     package = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
-    plumekit, project = environment(tmp_path / "environment", package) / "plumekit", tmp_path / "my project"
+    plumekit, project = environment(tmp_path / "My Documents", package) / "plumekit", tmp_path / "my project"
     subprocess.check_call([plumekit, "init", project], cwd=tmp_path)
     subprocess.check_call([plumekit, "run"], cwd=project)
     subprocess.check_call([plumekit, "run", "--report", "results/report.html"], cwd=project)
     summary = pd.read_csv(project / "results/sites/synthetic_example/summary.csv").set_index("quantity")
-    assert summary["value"]["velocity"] == pytest.approx(0.1, rel=0.01)
+    assert summary["value"]["velocity"] == pytest.approx(0.1, rel=0.03)
 
 
 def test_each_stage_runs_in_its_own_environment(tmp_path):

@@ -43,19 +43,33 @@ def assert_completes(folder, study, kept, *arguments):
     )
 
 
-def test_a_kill_in_mid_job(tmp_path):
-    study = start(tmp_path, {"realizations": 3})
-    run = subprocess.Popen(
-        plumekit_command("run", "--cores", 1), cwd=tmp_path, start_new_session=True, stderr=subprocess.DEVNULL
-    )
-    while len(list(tmp_path.glob("logs/compute/*.log"))) < 2 and run.poll() is None:
+def in_its_second_job(folder):
+    command = plumekit_command("run", "--cores", 1)
+    run = subprocess.Popen(command, cwd=folder, start_new_session=True, stderr=subprocess.PIPE, text=True)
+    while len(list(folder.glob("logs/compute/*.log"))) < 2 and run.poll() is None:
         time.sleep(0.02)
-    os.killpg(run.pid, signal.SIGKILL)
+    return run
+
+
+def test_a_lock_is_respected_while_its_owner_lives_and_freed_after_a_kill(tmp_path):
+    study = start(tmp_path, {"realizations": 3})
+    run = in_its_second_job(tmp_path)
+    os.killpg(run.pid, signal.SIGSTOP)
+    try:
+        assert f"still going (process {run.pid})" in run_plumekit(tmp_path, "run", succeeds=False)
+    finally:
+        os.killpg(run.pid, signal.SIGKILL)
     assert run.wait() == -signal.SIGKILL
-    kept = finished_jobs(tmp_path)
-    assert "--unlock" in run_plumekit(tmp_path, "run", succeeds=False)
-    run_plumekit(tmp_path, "run", "--unlock")
-    assert_completes(tmp_path, study, kept)
+    assert_completes(tmp_path, study, finished_jobs(tmp_path))
+
+
+def test_ctrl_c_prints_one_line(tmp_path):
+    study = start(tmp_path, {"realizations": 3})
+    run = in_its_second_job(tmp_path)
+    os.killpg(run.pid, signal.SIGINT)
+    said = [line for line in run.communicate()[1].splitlines() if "study s: comput" not in line]
+    assert (said, run.returncode) == (["Stopped. Finished work is kept; run again to go on."], 130)
+    assert_completes(tmp_path, study, finished_jobs(tmp_path))
 
 
 def test_a_full_disk(tmp_path):
@@ -83,12 +97,19 @@ def test_one_failing_point_is_named_on_the_terminal_and_the_others_are_kept(tmp_
     assert_completes(tmp_path, start(tmp_path, {}, log_variance=[0.1]), finished_jobs(tmp_path))
 
 
-def test_a_bad_row_is_named_on_the_terminal(tmp_path):
-    (tmp_path / "moments.csv").write_text("time,x,y\n1,0,0\n2,one,0\n")
-    write_config(tmp_path, {"sites": {"a": {"moments": "moments.csv"}}})
+def test_a_bad_row_is_named_last_and_the_other_site_is_reported(tmp_path):
+    (tmp_path / "bad.csv").write_text("time,x,y\n1,0,0\n2,one,0\n")
+    (tmp_path / "good.csv").write_text("time,x,y\n1,0,0\n2,3,4\n")
+    write_config(tmp_path, {"sites": {"a": {"moments": "bad.csv"}, "b": {"moments": "good.csv"}}})
     output = run_plumekit(tmp_path, "run", succeeds=False)
-    assert "Error: moments.csv, row 3, column 'x': 'one' is not a number" in output
+    assert (
+        "Error: bad.csv, row 3, column 'x': 'one' is not a number. Correct it"
+        in output.strip().splitlines()[-1]
+    )
     assert "Traceback" not in output
+    page = (tmp_path / "results/index.html").read_text(encoding="utf-8")
+    assert "bad.csv, row 3" in page
+    assert "The centre moved at 5 m/d" in page
 
 
 def test_an_enormous_sweep_is_refused_within_a_cap_on_memory_and_time(tmp_path):

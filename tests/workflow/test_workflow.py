@@ -1,5 +1,6 @@
 """The workflow as users run it: what reruns, what the files hold, and what names do."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from helpers import ROOT, UNIT_AQUIFER, edited_checkout, run_plumekit, write_config
+from helpers import UNIT_AQUIFER, edited_checkout, run_plumekit, write_config
 from plumekit import run_study
 from plumekit.models.registry import MODELS, module_name
 from plumekit.sites.synthetic import SyntheticPlume
@@ -50,7 +51,7 @@ def finished(tmp_path_factory):
         folder / "my synthetic data.csv", index=False
     )
     write_config(folder, config())
-    run_plumekit(folder, "run")
+    (folder / "printed.txt").write_text(run_plumekit(folder, "run"), encoding="utf-8")
     return folder
 
 
@@ -69,13 +70,28 @@ def planned(folder, *command):
     return (
         pd.Series([line[5:-1] for line in output.splitlines() if line.startswith("rule ")])
         .value_counts()
-        .drop("all", errors="ignore")
+        .drop(["all", "index"], errors="ignore")
         .to_dict()
     )
 
 
 def test_a_second_run_does_nothing(finished):
     assert NOTHING in run_plumekit(finished, "run")
+
+
+def test_a_run_ends_with_its_results_and_keeps_snakemakes_log_aside(finished):
+    lines = (finished / "printed.txt").read_text(encoding="utf-8").splitlines()
+    assert len(lines) <= 40
+    assert any(f"study {STUDY}: computed" in line for line in lines)
+    assert any(line.split()[:1] == ["velocity"] and " 0.1" in line for line in lines)
+    assert lines[-1] == f"Report: {finished / 'results/index.html'}"
+    assert "rule site_grid" in (finished / "logs/snakemake.log").read_text(encoding="utf-8")
+
+
+def test_deleted_results_are_remade(project):
+    for name in ("grid.nc", "samples.csv"):
+        (project / "results/sites" / SITE / name).unlink()
+    assert planned(project).keys() >= {"site_samples", "site_grid"}
 
 
 def test_only_the_users_own_work_is_run(finished):
@@ -96,9 +112,10 @@ def test_an_edit_to_the_calibration_does_not_grid_again(project):
     assert planned(project).keys() == {"site_analysis", "site_figures", "site_maps"}
 
 
-def test_an_edit_to_the_data_reruns_the_site_alone(project):
+def test_other_data_from_an_old_backup_rerun_the_site_alone(project):
     path = project / "my synthetic data.csv"
     path.write_text(path.read_text().replace("0.001", "0.002"))
+    os.utime(path, (1e9, 1e9))
     assert planned(project).keys() == {
         "site_samples",
         "site_grid",
@@ -177,10 +194,12 @@ def test_netcdf_files_follow_the_cf_conventions(finished, name):
     assert done.returncode == 0, done.stdout
 
 
-def test_another_workflow_imports_ours_as_a_module(tmp_path):
+def test_another_workflow_imports_a_checkout_as_a_module_and_runs_its_code(tmp_path):
+    mark = "import os; os.makedirs(f'ran in {os.getpid()}')"
+    snakefile = edited_checkout(tmp_path / "checkout", "models/sorption/model.py", mark)
     study = {"model": "sorption", "parameters": {"velocity": 1, "rate": 1, "capacity": 1, "times": [1e3]}}
     (tmp_path / "Snakefile").write_text(
-        f"module plumekit:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {{'studies': {{'s': {study}}}}}\n\n"
+        f"module plumekit:\n    snakefile: {str(snakefile)!r}\n    config: {{'studies': {{'s': {study}}}}}\n\n"
         "use rule * from plumekit as plumekit_*\n"
     )
     subprocess.run(
@@ -188,3 +207,23 @@ def test_another_workflow_imports_ours_as_a_module(tmp_path):
     )
     table = pd.read_csv(tmp_path / "results/studies/s/curves.csv").set_index(["method", "quantity"])
     assert table["value"]["dual_porosity", "velocity"] == pytest.approx(0.5)
+    assert list(tmp_path.glob("ran in *"))
+
+
+@pytest.mark.slow
+def test_each_point_of_a_virtual_sweep_writes_its_samples(tmp_path):
+    box = {
+        "integral_scales": [2, 2, 0.2],
+        "domain": [20, 20, 3],
+        "cells": [20, 20, 30],
+        "times": [5],
+        "particles": 20_000,
+    }
+    study = {"model": "virtual", "parameters": UNIT_AQUIFER | box, "sweep": {"sampler_spacing": [2, 3]}}
+    write_config(tmp_path, {"studies": {"s": study}})
+    files = [
+        f"results/studies/s/points/sampler_spacing={spacing}/synthetic_samples.csv" for spacing in (2, 3)
+    ]
+    run_plumekit(tmp_path, "run", *files)
+    dense, sparse = (pd.read_csv(tmp_path / file)["sampler"].nunique() for file in files)
+    assert dense > 1.3 * sparse

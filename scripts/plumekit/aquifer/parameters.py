@@ -156,10 +156,13 @@ class TransientAquifer(Aquifer):
     def files(self) -> list[str]:
         return [self.gradient_series.file] if self.gradient_series else []
 
+    def readings(self) -> list[tuple[list[Any], list[str]]]:
+        return [(self.record.columns, self.record.notes)] if self.gradient_series else []
+
     def check(self) -> None:
         if self.gradient_series is None:
             return
         try:
             self.record.check_covers(self.times[-1])
         except InputError as error:
-            raise InputError(f"parameters.gradient_series: {error}") from None
+            raise error.within("parameters.gradient_series: ") from None

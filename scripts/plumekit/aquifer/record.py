@@ -8,7 +8,7 @@ from statistics import median
 
 from plumekit.base.errors import InputError
 from plumekit.base.fields import TableFormat
-from plumekit.tables.table import Table, check_mapping, read_table
+from plumekit.tables.table import Column, Table, check_mapping, read_table
 
 _COLUMNS = ("time", "date", "magnitude", "direction", "azimuth")
 _GAP = 5  # times the usual interval
@@ -23,6 +23,7 @@ class GradientRecord:
     magnitudes: list[float]
     directions: list[float]
     notes: list[str]
+    columns: list[Column]
 
     def check_covers(self, end: float) -> None:
         if self.times[0] > 0 or self.times[-1] < end * (1 - 1e-12):
@@ -97,5 +98,10 @@ def read_gradient(path: str, form: TableFormat, start: date | None) -> GradientR
     if (times := sorted(readings)) != list(readings):
         notes.append(f"{table.source}: its rows were not in order of time, and were sorted.")
     return GradientRecord(
-        table.source, times, [readings[t][0] for t in times], [readings[t][1] for t in times], notes
+        table.source,
+        times,
+        [readings[t][0] for t in times],
+        [readings[t][1] for t in times],
+        notes,
+        table.columns(),
     )

@@ -14,6 +14,9 @@ from plumekit.aquifer.parameters import Aquifer
 from plumekit.aquifer.wave_polynomial import WavePolynomial
 from plumekit.base.arrays import Array
 from plumekit.base.compiled import compiled_sums
+from plumekit.base.progress import tracked
+
+_LAGS_AT_ONCE = 4000  # between two reports of progress
 
 
 def correlation(covariance: str, distance: Array) -> Array:
@@ -110,9 +113,13 @@ class Spectrum:
             [[(f.terms.get(m, 0) * 1j ** sum(m[:3])).real for f in polynomials] for m in powers]
         )
         widths, weights = self._nodes(np.max(lags**2) + blurs.max())
-        arrays = (np.ascontiguousarray(array, float) for array in (lags, blurs))
-        return (
-            self.aquifer.log_variance
-            * _monomial_integrals(widths, weights, np.array(powers), *arrays)
-            @ factors
-        )
+        parts = [
+            _monomial_integrals(
+                widths,
+                weights,
+                np.array(powers),
+                *(np.ascontiguousarray(array[at : at + _LAGS_AT_ONCE], float) for array in (lags, blurs)),
+            )
+            for at in tracked(range(0, len(lags), _LAGS_AT_ONCE), "lags")
+        ]
+        return self.aquifer.log_variance * np.concatenate(parts) @ factors

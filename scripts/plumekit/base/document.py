@@ -100,10 +100,14 @@ def _cause(error: Mapping[str, Any]) -> str:
 
 
 def validated(kind: type[Block], given: object, place: str = "") -> Block:
-    """`given` as a `kind`, or its first fault with the key that holds it."""
+    """`given` as a `kind`, or its faults, each with the key that holds it."""
     try:
         return kind.model_validate(given)
     except ValidationError as failure:
-        error = failure.errors()[0]
-        keys = [str(key) for key in (place, *error["loc"]) if key not in ("", "[key]")]
-        raise InputError(f"{'.'.join(keys) or 'top level'}: {_cause(error)}") from None
+        faults: dict[tuple[str, ...], str] = {}
+        for error in failure.errors():
+            keys = tuple(str(key) for key in (place, *error["loc"]) if key not in ("", "[key]"))
+            # A list with a bad entry also counts as too short.
+            if error["type"] != "too_short" or not any(other[: len(keys)] == keys for other in faults):
+                faults[*keys, _cause(error)] = f"{'.'.join(keys) or 'top level'}: {_cause(error)}"
+        raise InputError(*faults.values()) from None

@@ -1,8 +1,9 @@
 """The kinds of value that a config holds, each with its unit and range."""
 
 import re
+from collections.abc import Callable
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -10,6 +11,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    ValidationError,
     model_validator,
 )
 
@@ -22,16 +24,23 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _refuse_unknown_keys(cls, given: Any) -> Any:
+    def _refuse_unknown_keys(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
+        """Together with the faults of the other keys."""
         if given is None:  # a key with nothing under it
-            return {}
-        if isinstance(given, dict):
-            for key in given:
-                if key not in cls.model_fields:
-                    raise ValueError(f"unknown key {shown(key)}. {suggestion(str(key), cls.model_fields)}")
-        return given
+            given = {}
+        unknown = [key for key in given if key not in cls.model_fields] if isinstance(given, dict) else []
+        if not unknown:
+            return validate(given)
+        causes = [f"unknown key {shown(key)}. {suggestion(str(key), cls.model_fields)}" for key in unknown]
+        errors: list[Any] = [{"type": "value_error", "input": given, "ctx": {"error": c}} for c in causes]
+        try:
+            validate({key: value for key, value in given.items() if key not in unknown})
+        except ValidationError as failure:
+            # What the block as a whole lacks is most likely the misspelt key.
+            errors += [error for error in failure.errors() if error["loc"] and error["type"] != "missing"]
+        raise ValidationError.from_exception_data(cls.__name__, errors)
 
 
 class InUnit:

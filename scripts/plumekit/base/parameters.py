@@ -1,7 +1,7 @@
 """What the sweep mechanism needs from the parameters of any model."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from plumekit.base.fields import InUnit, Settings
 
@@ -32,6 +32,10 @@ class ModelParameters(Settings):
         raise NotImplementedError
 
     def files(self) -> list[str]:
+        return []
+
+    def readings(self) -> list[tuple[list[Any], list[str]]]:
+        """For each table among `files`: how its columns were understood, and the notes on it."""
         return []
 
     def check(self) -> None:

@@ -24,6 +24,7 @@ _SPELLINGS = {
 }
 # In dilute water a part per million is a milligram per litre.
 _BY_WEIGHT = {"ppm": "mg/l", "ppb": "ug/l"}
+_ANY_CASE = ("m", "m2", "d", "kg", "degree", "mg/L")  # what tables hold, often in capitals
 
 
 @cache
@@ -34,9 +35,6 @@ def _registry() -> Any:
 
 
 def _tidy(unit: str, target: str) -> str:
-    unit = unicodedata.normalize("NFKC", unit).strip().replace("−", "-").replace("^", "**")
-    if target in ("m", "m2", "d", "kg", "degree", "mg/L") and (unit, target) != ("Mg", "kg"):
-        unit = unit.lower()  # laboratories write MG/L and never mean megagrams
     if target == "mg/L":
         unit = _BY_WEIGHT.get(unit, unit).replace("mcg", "ug")
     unit = _SPELLINGS.get(unit, unit)
@@ -44,11 +42,7 @@ def _tidy(unit: str, target: str) -> str:
     return "1" + unit if unit.startswith("/") else unit
 
 
-@cache
-def factor(unit: str, target: str) -> float:
-    """What a number in `unit` is multiplied by to be in `target`."""
-    if unit == target:
-        return 1.0
+def _as_written(unit: str, target: str) -> float:
     tidy = _tidy(unit, target)
     try:
         if not _PLAIN_UNIT.fullmatch(tidy):
@@ -63,6 +57,39 @@ def factor(unit: str, target: str) -> float:
     except TypeError:
         wanted = "a plain number" if target == "1" else f"a unit like {target}"
         raise ValueError(f"{shown(unit)} is the wrong kind of unit. Use {wanted}.") from None
+
+
+def _in_small_letters(unit: str, target: str) -> float | None:
+    """For FT or Days, which mean nothing as written. MS could be ms or Ms, and is refused."""
+    try:
+        scale = _as_written(unit.lower(), target)
+    except ValueError:
+        return None
+    try:
+        other = _as_written(unit.capitalize(), target)
+    except ValueError:
+        return scale
+    if other != scale and target != "mg/L":
+        raise ValueError(
+            f"{shown(unit)} may be {unit.lower()} or {unit.capitalize()}. Write the one you mean."
+        )
+    return scale
+
+
+@cache
+def factor(unit: str, target: str) -> float:
+    """What a number in `unit` is multiplied by to be in `target`. Where letter case matters, it is respected."""
+    if unit == target:
+        return 1.0
+    unit = unicodedata.normalize("NFKC", unit).strip().replace("−", "-").replace("^", "**")
+    if target == "mg/L" and re.fullmatch(r"[MP]g ?/ ?[lL]", unit):
+        unit = unit.lower()  # a spreadsheet's capital: no litre holds a megagram
+    try:
+        return _as_written(unit, target)
+    except ValueError:
+        if target in _ANY_CASE and (scale := _in_small_letters(unit, target)):
+            return scale
+        raise
 
 
 def is_unit(text: str, target: str) -> bool:
@@ -87,3 +114,10 @@ def convert(value: object, target: str) -> float:
         example = "" if target == "1" else f", with a unit if you like, as in '2.5 {target}'"
         raise ValueError(f"{shown(value)} is not a number. Give one{example}.")
     return significant(float(match[1]) * factor(match[2] or target, target))
+
+
+def pretty_unit(unit: str) -> str:
+    """For a reader. A plain number has none."""
+    return {"1": "", "degree": "°"}.get(
+        unit, unit.replace("m2", "m²").replace("m3", "m³").replace("d2", "d²")
+    )

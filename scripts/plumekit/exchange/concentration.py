@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import comb
 
 from plumekit.base.arrays import Array
+from plumekit.base.progress import tracked
 from plumekit.exchange.moments import Zones
 
 _DAMPING = 22.0  # the series then errs by exp(−22) of the function's size
@@ -23,7 +24,7 @@ def _invert(transform: Callable[[Array, Array], Array], x: Array, times: Array) 
     result, pending, terms = np.zeros(len(x)), np.flatnonzero(times > 0), 64
     while len(pending) and terms <= _MAX_TERMS:
         k, unsettled = np.arange(terms), []
-        for block in np.array_split(pending, -(-len(pending) * terms // _BLOCK)):
+        for block in tracked(np.array_split(pending, -(-len(pending) * terms // _BLOCK)), "concentrations"):
             t = times[block, None]
             series = transform(x[block, None], (_DAMPING / 2 + 1j * np.pi * k) / t).real * (-1.0) ** k
             series[:, 0] /= 2

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+_ROWS_AT_ONCE = 100_000
 _TIME_DIMENSION = "output"
 _TEXT_COLUMNS = ("tracer", "sampler", "quantity", "unit", "note", "method", "reason")
 
@@ -38,12 +39,30 @@ def _as_text(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
 
 
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
+
+
+def _cells(column: "pd.Series") -> list[str]:
+    """Each distinct value is formatted once, which is several times as fast as pandas' own writer."""
+    import numpy as np
+
+    codes, distinct = column.factorize()
+    if column.dtype.kind == "f":
+        texts = [f"{value:.12g}" for value in distinct.tolist()]
+    elif column.dtype.kind == "M":
+        texts = list(distinct.strftime("%Y-%m-%d"))
+    else:
+        texts = [_quoted(str(_as_text(value))) for value in distinct.tolist()]
+    return np.array([*texts, ""], object)[codes].tolist()
+
+
 def write_csv(table: "pd.DataFrame", path: str | Path) -> None:
-    texts = table.select_dtypes(exclude=["number", "bool", "datetime"])
-    safe = {name: {value: _as_text(value) for value in texts[name].unique()} for name in texts}
-    table = table.assign(**{name: texts[name].map(values) for name, values in safe.items()})
-    with whole_file(path) as scratch:
-        table.to_csv(scratch, index=False, float_format="%.12g", date_format="%Y-%m-%d", lineterminator="\n")
+    with whole_file(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(_quoted(str(name)) for name in table) + "\n")
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            columns = [_cells(column) for _, column in table.iloc[start : start + _ROWS_AT_ONCE].items()]
+            file.writelines((",".join(row) or '""') + "\n" for row in zip(*columns, strict=True))
 
 
 def read_csv(path: str | Path) -> "pd.DataFrame":
@@ -104,3 +123,8 @@ def read_netcdf(path: str | Path) -> "xr.Dataset":
 
     dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
     return dataset.swap_dims({_TIME_DIMENSION: "time"}) if _TIME_DIMENSION in dataset.dims else dataset
+
+
+def write_json(content: object, path: str | Path) -> None:
+    with whole_file(path) as scratch:
+        scratch.write_text(json.dumps(content), encoding="utf-8")

@@ -1,7 +1,7 @@
 """The one style of all figures: journal column widths, colour-blind-safe colours, PDF and PNG."""
 
-import textwrap
 import warnings
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from plumekit.base.units import pretty_unit
 from plumekit.output.files import whole_file
 
 COLUMN, PAGE = 3.5, 7.2  # inches
@@ -21,7 +22,6 @@ GREY = "#777777"
 MARKERS = "os^Dv<>"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
 DAYS = "Time since injection (d)"
-_PRETTY_UNITS = {"m2": "m²", "m2/d": "m²/d", "m3": "m³", "degree": "°"}
 
 matplotlib.rcParams.update(
     {
@@ -50,7 +50,19 @@ def plain(text: object) -> str:
 
 
 def with_unit(label: str, unit: str) -> str:
-    return label if unit in ("", "1") else f"{label} ({_PRETTY_UNITS.get(unit, unit)})"
+    return f"{label} ({pretty_unit(unit)})" if pretty_unit(unit) else label
+
+
+def from_zero(ax: Axes) -> None:
+    """Take the vertical axis to zero, with room at its ends for whole symbols. Call it last."""
+    low, high = min(ax.dataLim.y0, 0), max(ax.dataLim.y1, 0)
+    room = 0.06 * (high - low) or 1
+    ax.set_ylim(low - room * (low < 0), high + room)
+
+
+def evenly(count: int, most: int) -> list[int]:
+    """At most so many indices, from the first to the last."""
+    return sorted({round(index) for index in np.linspace(count - 1, 0, min(count, most))})
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 2.5, **sharing: Any) -> tuple[Figure, list[Axes]]:
@@ -73,9 +85,23 @@ def legend_below(figure: Figure, columns: int = 4) -> None:
         figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
-def explain_absence(ax: Axes, reason: str) -> None:
-    ax.set_axis_off()
-    ax.text(0.5, 0.5, textwrap.fill(reason, 40), ha="center", va="center", color=GREY, transform=ax.transAxes)
+def save_all(
+    drawn: Iterable[tuple[str, Figure | None]], folder: Path, promised: Collection[str], synthetic: bool
+) -> list[str]:
+    """Returns the names of those that the data allow. Snakemake needs a file for each promised one in any case."""
+    names = []
+    for name, figure in drawn:
+        if figure:
+            save(figure, folder / name, synthetic)
+            names.append(name)
+        elif name in promised:
+            figure = Figure(figsize=(COLUMN, 0.3))
+            figure.text(0, 0.5, "The data do not allow this figure; see notes.csv.", color=GREY)
+            save(figure, folder / name)
+        else:
+            for kind in ("png", "pdf"):
+                (folder / f"{name}.{kind}").unlink(missing_ok=True)  # from other settings
+    return names
 
 
 def stamp_synthetic(figure: Figure) -> Figure:

@@ -1,36 +1,23 @@
-"""Tables as a web page, for the report."""
-
-from html import escape
+"""Tables as a page of their own, for Snakemake's report."""
 
 import pandas as pd
 
-from plumekit.output.files import whole_file
-
-_MAX_ROWS = 2000
-_STYLE = (
-    "body{font:14px sans-serif;margin:2em}table{border-collapse:collapse}"
-    "td,th{padding:.25em .8em;border-bottom:1px solid #ddd;text-align:left}"
-)
+from plumekit.report.page import write_html
+from plumekit.report.section import MOST_ROWS, Section, Table
 
 
-def _number(value: float) -> str:
-    return f"{value:.2f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+def _cell(value: object) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float):
+        return f"{value:.2f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+    return f"{value:%Y-%m-%d}" if isinstance(value, pd.Timestamp) else str(value)
 
 
 def write_page(path: str, title: str, notes: list[str], tables: dict[str, pd.DataFrame]) -> None:
-    parts = [f"<!doctype html><meta charset='utf-8'><title>{escape(title)}</title><style>{_STYLE}</style>"]
-    parts.append(f"<h1>{escape(title)}</h1>")
-    if notes:
-        parts.append(
-            "<h2>Warnings</h2><ul>" + "".join(f"<li>{escape(note)}" for note in notes[:_MAX_ROWS]) + "</ul>"
-        )
+    section = Section("", "", warnings=notes)
     for heading, table in tables.items():
-        filled = table.head(_MAX_ROWS).dropna(axis="columns", how="all")
-        parts.append(f"<h2>{escape(heading)}</h2>")
-        parts.append(
-            filled.to_html(index=False, na_rep="", float_format=_number, border=0) if len(table) else "None."
-        )
-        if len(table) > _MAX_ROWS:
-            parts.append(f"<p>The first {_MAX_ROWS:,} of {len(table):,} rows. The CSV file has them all.")
-    with whole_file(path) as scratch:
-        scratch.write_text("\n".join(parts), encoding="utf-8")
+        filled = table.head(MOST_ROWS + 1).dropna(axis="columns", how="all")
+        rows = [list(map(_cell, row)) for row in filled.itertuples(index=False)]
+        section.tables.append(Table(heading, list(filled), rows))
+    write_html(path, title, [section], {})

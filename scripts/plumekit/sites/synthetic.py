@@ -1,6 +1,5 @@
-"""Makes the synthetic example survey: two Gaussian lobes that drift and spread, with exact moments."""
+"""A synthetic survey for tests and benchmarks: two Gaussian lobes that drift and spread, with exact moments."""
 
-import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,14 +80,3 @@ class SyntheticPlume:
                 pd.DataFrame(rows).assign(date=date, tracer="bromide", concentration=values, unit="mg/L")
             )
         return pd.concat(rounds, ignore_index=True)
-
-
-EXAMPLE_TIMES = [10, 60, 130, 220, 320]
-
-if __name__ == "__main__":
-    plume = SyntheticPlume()
-    if sys.argv[1:] == ["moments"]:
-        table = pd.DataFrame([{"time": time, **plume.moments(time)} for time in EXAMPLE_TIMES]).round(4)
-    else:
-        table = plume.survey(EXAMPLE_TIMES, spacing=1.9, seed=1)
-    table.to_csv(sys.stdout, index=False, lineterminator="\n")

@@ -8,7 +8,7 @@ import xarray as xr
 from plumekit.base.document import validated
 from plumekit.base.resources import Resources
 from plumekit.sweeps.plan import plan_study
-from plumekit.sweeps.running import point_curves, run_task
+from plumekit.sweeps.running import point_curves, run_tasks
 from plumekit.sweeps.settings import Study
 from plumekit.sweeps.stacking import stack
 
@@ -26,5 +26,5 @@ def run_study(
         Study, {"model": model, "parameters": dict(parameters), "sweep": dict(sweep or {})}, "study"
     )
     plan = plan_study(model, study, seed)
-    results = {task.key: run_task(task, Resources(threads)) for task in plan.tasks()}
+    results = run_tasks(plan.tasks(), Resources(threads))
     return stack(plan, point_curves(plan, results))

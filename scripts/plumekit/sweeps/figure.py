@@ -17,16 +17,27 @@ from plumekit.output.style import plain, with_unit
 
 _MAX_LINES = 12
 _MAX_COLUMNS = 3
-
-
-def _spread(size: int, most: int) -> Array:
-    return np.unique(np.linspace(0, size - 1, most).round().astype(int))
+_AXES = {"1": "along", "11": "along", "22": "across", "33": "vertical", "xx": "along", "yy": "across"}
+_WORDS = {
+    "macro": "macrodispersion",
+    "effective": "effective dispersion",
+    "macro_variance": "ensemble variance",
+    "error_cov": "error of the variance",
+    "error_mass": "error of the mass",
+    "error_x": "error of the centre",
+}
 
 
 def _setting(coordinate: xr.DataArray) -> str:
     value, unit = coordinate.item(), coordinate.attrs.get("units", "1")
     text = f"{value:.4g}" if isinstance(value, float) else str(value)[:30]
     return plain(f"{coordinate.name} = {text}" + ("" if unit == "1" else f" {unit}"))
+
+
+def _in_words(quantity: str) -> str:
+    name, _, axes = quantity.rpartition("_")
+    text = f"{_WORDS.get(name, name)}, {_AXES[axes]}" if axes in _AXES else _WORDS.get(quantity, quantity)
+    return text.replace("_", " ").capitalize()
 
 
 def _spans_decades(values: Array) -> bool:
@@ -47,7 +58,7 @@ def _draw_line(ax: Axes, line: xr.Dataset, x: str, colour: Any, look: int) -> No
 def _colours(figure: Figure, axes: list[Axes], values: xr.DataArray) -> dict[int, Any]:
     """A colour for each swept value that is drawn, with its legend entry or colour bar."""
     if len(values) <= len(style.COLOURS) or values.dtype.kind not in "fi":
-        colours = dict(zip(_spread(len(values), len(style.COLOURS)), style.COLOURS, strict=False))
+        colours = dict(zip(style.evenly(len(values), len(style.COLOURS)), style.COLOURS, strict=False))
         for index, colour in colours.items():
             axes[0].plot([], [], color=colour, label=_setting(values[index]))
         return colours
@@ -56,7 +67,7 @@ def _colours(figure: Figure, axes: list[Axes], values: xr.DataArray) -> dict[int
     )
     label = with_unit(str(values.name), values.attrs["units"])
     figure.colorbar(ScalarMappable(scale, "viridis"), ax=axes, label=label, shrink=0.6, aspect=30)
-    return {i: colormaps["viridis"](scale(values.values[i])) for i in _spread(len(values), _MAX_LINES)}
+    return {i: colormaps["viridis"](scale(values.values[i])) for i in style.evenly(len(values), _MAX_LINES)}
 
 
 def study_figure(dataset: xr.Dataset, headline: Sequence[str]) -> Figure:
@@ -69,7 +80,9 @@ def study_figure(dataset: xr.Dataset, headline: Sequence[str]) -> Figure:
     data = data.isel(held)
     methods = [name for name in data["method"].values if data["value"].sel({"method": name}).notnull().any()]
     columns = (
-        [data.isel({keys[1]: i}) for i in _spread(data.sizes[keys[1]], _MAX_COLUMNS)] if keys[1:] else [data]
+        [data.isel({keys[1]: i}) for i in style.evenly(data.sizes[keys[1]], _MAX_COLUMNS)]
+        if keys[1:]
+        else [data]
     )
 
     shape = (len(quantities), len(columns)) if len(columns) > 1 else (-(-len(quantities) // 2), 2)
@@ -81,7 +94,7 @@ def study_figure(dataset: xr.Dataset, headline: Sequence[str]) -> Figure:
             lines = column.sel({"quantity": quantity, "method": method})
             for index, colour in (colours or {0: style.COLOURS[look % 7]}).items():
                 _draw_line(ax, lines.isel({keys[0]: index}) if keys else lines, x, colour, look)
-        ax.set_ylabel(with_unit(quantity.replace("_", " "), column["unit"].sel(quantity=quantity).item()))
+        ax.set_ylabel(with_unit(_in_words(quantity), column["unit"].sel(quantity=quantity).item()))
         ax.set_xlabel(style.DAYS if x == "time" else with_unit(x, data[x].attrs["units"]))
         ax.set_title(_setting(column[keys[1]]) if keys[1:] else "", fontsize=7)
         if _spans_decades(data[x].values):

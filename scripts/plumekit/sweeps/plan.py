@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -15,11 +16,20 @@ from plumekit.base.parameters import Cost, ModelParameters
 from plumekit.models.registry import MODELS, parameters_of
 from plumekit.sweeps.settings import Study
 
-_BATCH_SECONDS = 15
+_BATCH_SECONDS = 6  # at most; a job then still computes for several times as long as it takes to start
 
 
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_in_words(each)}" for key, each in value.items() if each) + "}"
+    if isinstance(value, list):
+        texts = [_in_words(each) for each in value]
+        return ", ".join(texts) if len(texts) <= 12 else f"{texts[0]} to {texts[-1]} in {len(texts):,} steps"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 @dataclass(frozen=True)
@@ -81,11 +91,37 @@ class Plan:
     def tasks(self) -> list[Task]:
         return list({task.key: task for point in self.points for task in point.tasks}.values())
 
+    def folders(self) -> dict[str, Point]:
+        """Each point of a sweep by a name for its own files, such as `sampler_spacing=2.5`."""
+        folders: dict[str, Point] = {}
+        for point in self.points if self.study.sweep else ():
+            values = point.parameters.model_dump(mode="json", include=set(self.study.sweep))
+            text = ",".join(f"{key}={_in_words(values[key]).replace(', ', '_')}" for key in self.study.sweep)
+            name = re.sub(r"[^\w.,=+-]+", "_", text, flags=re.ASCII)
+            is_own = name == text.lower() and len(name) < 100 and name not in folders
+            folders[name if is_own else f"{name[:80]}-{digest(json.dumps(values))[:8]}"] = point
+        return folders
+
+    def description(self) -> dict[str, Any]:
+        """For a reader: each parameter that was given, with its values and unit."""
+        kind, rows = type(self.points[0].parameters), []
+        for key in self.study.parameters | self.study.sweep:
+            points = self.points if key in self.study.sweep else self.points[:1]
+            values = [point.parameters.model_dump(mode="json", include={key})[key] for point in points]
+            distinct = list(dict.fromkeys(map(_in_words, values)))
+            text = "; ".join(distinct if len(distinct) <= 12 else [*distinct[:3], "…", distinct[-1]])
+            rows.append(
+                [key, f"{len(distinct):,} values: {text}" if len(distinct) > 1 else text, kind.unit_of(key)]
+            )
+        return {"model": self.study.model, "points": len(self.points), "parameters": rows}
+
     def batches(self) -> list[Batch]:
         costs = [(task, task.parameters.cost()) for task in self.tasks()]
         batches = [Batch([task], cost) for task, cost in costs if not cost.is_cheap]
         cheap = [(task, cost) for task, cost in costs if cost.is_cheap]
-        count = math.ceil(sum(cost.seconds for _, cost in cheap) / _BATCH_SECONDS)
+        seconds = sum(cost.seconds for _, cost in cheap)
+        # A power of two, so that common numbers of cores finish together.
+        count = min(2 ** max(math.ceil(math.log2(seconds / _BATCH_SECONDS)), 0), len(cheap)) if cheap else 0
         for share in (cheap[i::count] for i in range(count)):
             total = Cost(sum(cost.seconds for _, cost in share), max(cost.megabytes for _, cost in share))
             batches.append(Batch([task for task, _ in share], total))
@@ -122,7 +158,7 @@ def _point(name: str, study: Study, swept: dict[str, Any], seed: int) -> Point:
                 "Check the times and their units, or make the case smaller."
             )
     except InputError as error:
-        raise InputError(f"studies.{name}.{error}" + (f" (Sweep point: {label}.)" if label else "")) from None
+        raise error.within(f"studies.{name}.", f" (Sweep point: {label}.)" if label else "") from None
     return Point(label, parameters, tasks)
 
 

@@ -4,9 +4,14 @@ from collections.abc import Mapping
 
 from plumekit.base.curves import Curves
 from plumekit.base.errors import InputError, shown
+from plumekit.base.progress import tracked
 from plumekit.base.resources import Resources
 from plumekit.models.registry import module_of
 from plumekit.sweeps.plan import Plan, Task
+
+
+def run_tasks(tasks: list[Task], resources: Resources) -> dict[str, Curves]:
+    return {task.key: run_task(task, resources) for task in tracked(tasks, "points")}
 
 
 def run_task(task: Task, resources: Resources) -> Curves:

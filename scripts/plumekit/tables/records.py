@@ -1,8 +1,12 @@
 """What a reader hands on: every line of a file, and what became of it."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
+
+from plumekit.output.files import write_csv
+from plumekit.tables.table import Column
 
 
 @dataclass
@@ -13,6 +17,7 @@ class Records:
     table: pd.DataFrame
     skipped: dict[int, str]
     notes: list[str]
+    columns: list[Column]
 
     def usable(self) -> pd.DataFrame:
         return self.table[self.table["left_out"] == ""]
@@ -29,3 +34,8 @@ class Records:
         columns = ["row", "tracer", "status", "reason"]
         everything = [*lines[columns].itertuples(index=False, name=None), *others]
         return pd.DataFrame(sorted(everything), columns=columns)
+
+
+def write_reading(records: Records, folder: Path) -> None:
+    write_csv(records.account(), folder / "rows.csv")
+    write_csv(pd.DataFrame(records.columns), folder / "columns.csv")

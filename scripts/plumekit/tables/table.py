@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from plumekit.base import units
 from plumekit.base.errors import InputError, shown
@@ -17,6 +18,15 @@ from plumekit.tables.text import Row, read_sheets
 
 _HEADER_SEARCH_ROWS = 50
 _COMMON_UNITS = ("m", "mg/L", "kg", "d", "m2", "degree")
+
+
+class Column(NamedTuple):
+    """How one column was understood. One that is not used has no meaning."""
+
+    file: str
+    header: str
+    meaning: str
+    unit: str
 
 
 @dataclass
@@ -47,6 +57,14 @@ class Table:
             f"{', '.join(map(shown, filter(None, self.titles[:30])))}. Add one, or point to it with "
             f"`columns: {{{name}: YOUR HEADER}}`{other_fix}."
         )
+
+    def columns(self) -> list[Column]:
+        meanings = {index: name for name, index in self.found.items()}
+        return [
+            Column(self.source, title, meanings.get(i, ""), self.units[i] if i in meanings else "")
+            for i, title in enumerate(self.titles)
+            if title
+        ]
 
     def text(self, name: str) -> list[str]:
         return self.cells[self.found[name]] if name in self else [""] * len(self.rows)

@@ -1,4 +1,4 @@
-"""A hash of the library code that a job uses, so that Snakemake reruns the job when that code changes."""
+"""Hashes of the library code and the files that a job uses, so that Snakemake reruns it when they change."""
 
 import hashlib
 import re
@@ -35,7 +35,30 @@ def modules_used(*modules: str) -> list[str]:
 
 
 @cache
-def code_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
-    """`without` names packages that the job imports but does not run, such as a chain's other steps."""
+def code_hash(*modules: str, without: tuple[str, ...] = (), texts: tuple[str, ...] = ()) -> str:
+    """`without` names packages that the job imports but does not run, such as a chain's other steps.
+
+    `texts` are patterns for the other files of the library that it reads.
+    """
     used = [name for name in modules_used(*modules) if not name.startswith((*without, *_LISTS))]
-    return hashlib.sha256(b"".join(_path(name).read_bytes() for name in used)).hexdigest()[:16]
+    paths = [
+        *map(_path, used),
+        *(path for text in texts for path in sorted(SCRIPTS.glob(f"plumekit/{text}"))),
+    ]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:16]
+
+
+def workflow_root() -> Path:
+    """The folder with the Snakefile: beside the installed package, or the checkout."""
+    installed = SCRIPTS / "plumekit_workflow"
+    return installed if installed.is_dir() else SCRIPTS.parent
+
+
+@cache
+def content_hash(*paths: str) -> str:
+    """Snakemake goes by a file's time, which a copy from a backup may set back."""
+    digests = []
+    for path in paths:
+        with Path(path).open("rb") as file:
+            digests.append(hashlib.file_digest(file, "sha256").hexdigest()[:16])
+    return " ".join(digests)

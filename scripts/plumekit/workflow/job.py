@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shlex
 import sys
 import time
 import traceback
@@ -10,15 +11,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from plumekit.base.errors import InputError
-
-# Set before NumPy and HDF5 load. A threaded BLAS sums in an order that depends on the core count,
-# and HDF5's locks fail on network file systems; each file here has one writer.
-os.environ.update(
-    OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1", HDF5_USE_FILE_LOCKING="FALSE"
-)
+from plumekit.base import progress
+from plumekit.base.errors import InputError, shown
 
 _SHOWN_WARNINGS = 8
+ERROR, PROGRESS = "Error: ", "Progress: "  # how the lines of a log begin that `plumekit run` passes on
 
 
 class Log:
@@ -53,12 +50,29 @@ def _message(error: Exception) -> str | None:
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[Log]:
+    # Set before NumPy and HDF5 load. A threaded BLAS sums in an order that depends on the core count,
+    # and HDF5's locks fail on network file systems; each file here has one writer.
+    os.environ.update(
+        OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1", HDF5_USE_FILE_LOCKING="FALSE"
+    )
     log, start = Log(snakemake.log[0]), time.perf_counter()
+    progress.listeners.append(lambda text: log.write(f"{PROGRESS}{text}"))
     try:
         yield log
     except Exception as error:
         message = _message(error)
-        text = f"Error: {message}" if message else traceback.format_exc()
+        if message is None:
+            log.write(traceback.format_exc())
+            message = f"a fault of plumekit's own, {shown(error)}. Please report it, with {log.path}."
+        text = "\n".join(ERROR + line for line in message.splitlines())
         log.write(text)
         sys.exit(f"\n{text}\n")
     log.write(f"Finished in {time.perf_counter() - start:.1f} s.")
+
+
+def name_interpreter_safely() -> None:
+    """Snakemake hands `sys.executable` to a shell unquoted. Where that would break, find it on the PATH instead."""
+    if shlex.quote(sys.executable) != sys.executable and os.name == "posix":
+        interpreter = Path(sys.executable)
+        os.environ["PATH"] = os.pathsep.join([str(interpreter.parent), os.environ.get("PATH", "")])
+        sys.executable = interpreter.name

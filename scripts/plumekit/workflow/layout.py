@@ -3,24 +3,31 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from plumekit.base.errors import InputError, shown
+from plumekit.base.errors import InputError, gathered, shown
 from plumekit.base.parameters import Cost
 from plumekit.models.registry import module_name
 from plumekit.papers.catalogue import paper
-from plumekit.sweeps.plan import Batch, plan_study
-from plumekit.workflow.code_hash import code_hash
+from plumekit.sites.figures.catalogue import foreseen
+from plumekit.sites.settings import Site
+from plumekit.sweeps.plan import Batch, Plan, Point, plan_study
+from plumekit.workflow.code_hash import code_hash, content_hash
 from plumekit.workflow.project import Project, load_project
 
-SITE_FIGURES = (
-    *("mass", "recovery", "trajectory", "sinking", "displacement", "principal_axis"),
-    *("covariances", "dispersivities", "calibration", "joint_region"),
-)
-SAMPLE_FIGURES = ("maps", "profiles")
+REPORT, HEADLINES = "results/index.html", "results/headlines.txt"
 VIRTUAL_FILES = ("synthetic_samples.csv", "synthetic_true_moments.csv")
+_STUDY_RESULTS = (
+    "curves.nc",
+    "curves.csv",
+    "scalars.csv",
+    "notes.csv",
+    "curves.png",
+    "curves.pdf",
+    "tables.html",
+)
 
 
 def one_of(names: Iterable[str]) -> str:
@@ -34,53 +41,114 @@ def minutes(seconds: float) -> int:
 
 
 class Layout:
-    def __init__(self, project: Project) -> None:
-        self.project, self.sites = project, project.sites
-        self.plans = {name: plan_study(name, study, project.seed) for name, study in project.studies.items()}
-        self._study_batches = {name: plan.batches() for name, plan in self.plans.items()}
-        self.batches = {batch.key: batch for batches in self._study_batches.values() for batch in batches}
+    latest: ClassVar["Layout | None"] = (
+        None  # the one that the Snakefile loaded, for `plumekit run` to name jobs by
+    )
+
+    def __init__(self, project: Project, source: str, faults: list[str]) -> None:
+        """Holds what is sound. `faults` are those found so far; `source` names the config in messages."""
+        self.project, self.sites, self.plans = project, project.sites, dict[str, Plan]()
+        if not (self.sites or project.studies or faults):
+            faults.append("it has no `sites` and no `studies`. Add one.")
+        for name, study in project.studies.items():
+            with gathered(faults):
+                self.plans[name] = plan_study(name, study, project.seed)
+        self._study_batches = {name: {b.key: b for b in plan.batches()} for name, plan in self.plans.items()}
+        self.batches = {key: batch for each in self._study_batches.values() for key, batch in each.items()}
         self.sample_sites = [name for name, site in self.sites.items() if site.samples]
         self.moment_sites = [name for name, site in self.sites.items() if site.moments]
-        self.virtual_studies = [name for name, study in project.studies.items() if study.model == "virtual"]
+        self.virtual_studies = [name for name, plan in self.plans.items() if plan.study.model == "virtual"]
         self.papers = {name: paper(name) for name in project.papers}
-        self._check_inputs()
+        self._made = {Path(path) for name in self.virtual_studies for path in self._virtual_files(name)}
+        self.faults = [f"{source}: {fault}" for fault in [*faults, *self._absent_inputs()]]
+
+    @classmethod
+    def survey(cls, config: Mapping[str, Any], config_files: Iterable[object]) -> "Layout":
+        return cls(*load_project(config, ", ".join(dict.fromkeys(map(str, config_files))) or "config"))
 
     @classmethod
     def load(cls, config: Mapping[str, Any], config_files: Iterable[object]) -> "Layout":
-        project, source = load_project(config, ", ".join(dict.fromkeys(map(str, config_files))) or "config")
-        try:
-            return cls(project)
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
+        cls.latest = cls.survey(config, config_files)
+        if cls.latest.faults:
+            raise InputError(*cls.latest.faults)
+        return cls.latest
 
-    def _check_inputs(self) -> None:
-        if not self.sites and not self.plans:
-            raise InputError("it has no `sites` and no `studies`. Add one.")
-        made = {
-            Path("results/studies", name, file) for name in self.virtual_studies for file in VIRTUAL_FILES
-        }
+    def _absent_inputs(self) -> Iterator[str]:
         for name, site in self.sites.items():
             for key, path in site.files.items():
-                if not Path(path).is_file() and Path(path) not in made:
-                    raise InputError(
-                        f"sites.{name}.{key}: no such file, {shown(path)}. Paths start from {Path.cwd()}."
-                    )
+                if not Path(path).is_file() and Path(path) not in self._made:
+                    yield f"sites.{name}.{key}: no such file, {shown(path)}. Paths start from {Path.cwd()}."
         for name, source in self.papers.items():
             absent = [f"sites.{site}" for site in source.sites if site not in self.sites]
-            absent += [f"studies.{study}" for study in source.studies if study not in self.plans]
+            absent += [f"studies.{study}" for study in source.studies if study not in self.project.studies]
             if absent:
-                raise InputError(
+                yield (
                     f"papers: {name} is drawn from {', '.join(absent)}, which the config lacks. "
                     "Remove the paper, or start from `plumekit init DIR --papers`."
                 )
 
-    def targets(self) -> list[str]:
-        paths = [f"sites/{name}/{file}" for name in self.sites for file in ("summary.csv", "tables.html")]
-        paths += [f"sites/{name}/figures/maps.png" for name in self.sample_sites]
-        paths += [f"studies/{name}/{file}" for name in self.plans for file in ("curves.nc", "curves.png")]
-        paths += [f"studies/{name}/{VIRTUAL_FILES[0]}" for name in self.virtual_studies]
-        paths += ["papers/claims.csv"] if self.papers else []
-        return [f"results/{path}" for path in paths]
+    def results(self) -> list[str]:
+        """Every file but the report. Snakemake remakes a deleted file only if it is asked for that very file."""
+        paths = [f"sites/{name}/{file}" for name, site in self.sites.items() for file in _site_results(site)]
+        paths += [f"studies/{name}/{file}" for name in self.plans for file in _STUDY_RESULTS]
+        paths += [
+            f"papers/{name}/{file}"
+            for name, source in self.papers.items()
+            for file in ("claims.csv", *_pictures(source.captions))
+        ]
+        paths += ["papers/claims.csv", "papers/claims.html"] if self.papers else []
+        virtual = [path for name in self.virtual_studies for path in self._virtual_files(name)]
+        return [f"results/{path}" for path in paths] + virtual
+
+    def report_inputs(self) -> list[str]:
+        listed = [f"results/cache/sites/{name}/figures.json" for name in self.sites]
+        return (
+            self.results() + listed + [f"results/cache/sites/{name}/maps.json" for name in self.sample_sites]
+        )
+
+    def contents(self, failed: Container[str] = ()) -> dict[str, Any]:
+        """What the report needs to know of the config. It leaves out what `failed`, and what is drawn from that."""
+
+        def is_made(site: Site) -> bool:
+            return not any(
+                f"study {Path(p).parts[2]}" in failed for p in site.files.values() if Path(p) in self._made
+            )
+
+        sites = {n: site for n, site in self.sites.items() if f"site {n}" not in failed and is_made(site)}
+        plans = {name: plan for name, plan in self.plans.items() if f"study {name}" not in failed}
+        return {
+            "seed": self.project.seed,
+            "sites": {
+                name: site.model_dump(mode="json") | {"synthetic": site.synthetic}
+                for name, site in sites.items()
+            },
+            "studies": {name: plan.description() for name, plan in plans.items()},
+            "papers": [
+                name
+                for name, source in self.papers.items()
+                if f"paper {name}" not in failed
+                and {*source.sites} <= {*sites}
+                and {*source.studies} <= {*plans}
+            ],
+        }
+
+    def figure_sets(
+        self, every: tuple[str, ...], sites: Iterable[str]
+    ) -> dict[str, tuple[list[str], list[str]]]:
+        """A rule's outputs are fixed, so sites with fewer figures than the others need a rule of their own.
+
+        Gives each rule's figures and sites, by the ending of its name.
+        """
+        sets: dict[tuple[str, ...], list[str]] = {}
+        for name in sites:
+            sets.setdefault(
+                tuple(figure for figure in every if figure in foreseen(self.sites[name])), []
+            ).append(name)
+        ranked = sorted(sets.items(), key=lambda item: -len(item[0])) or [(every, [])]
+        return {
+            f"_{rank + 1}" * (rank > 0): (list(figures), names)
+            for rank, (figures, names) in enumerate(ranked)
+        }
 
     def site_settings(self, name: str, *without: str) -> str:
         """As text, without the keys that a stage does not use, so that editing those does not rerun it."""
@@ -88,6 +156,10 @@ class Layout:
 
     def site_files(self, name: str) -> list[str]:
         return [str(Path(path)) for path in self.sites[name].files.values()]
+
+    def site_contents(self, name: str) -> str:
+        """Of the user's own files. One that the workflow makes is not there yet when it plans."""
+        return content_hash(*(path for path in self.site_files(name) if Path(path) not in self._made))
 
     def site_cost(self, name: str) -> Cost:
         """From the size of its files; the constant part covers kriging the largest round allowed."""
@@ -98,7 +170,25 @@ class Layout:
         return self.project.studies[name].model_dump_json()
 
     def study_parts(self, name: str) -> list[str]:
-        return [f"results/cache/{_kind(batch)}/{batch.key}.pkl" for batch in self._study_batches[name]]
+        return list(map(_cached, self._study_batches[name].values()))
+
+    def studies_of(self, batch: str) -> list[str]:
+        return [name for name, batches in self._study_batches.items() if batch in batches]
+
+    def _virtual_points(self, name: str) -> dict[str, Point]:
+        """By folder within the study's. The first point's files also stand in the study's own folder."""
+        plan = self.plans[name]
+        return {"": plan.points[0]} | {f"points/{folder}/": point for folder, point in plan.folders().items()}
+
+    def _virtual_files(self, name: str) -> list[str]:
+        return [
+            f"results/studies/{name}/{at}{file}"
+            for at in self._virtual_points(name)
+            for file in VIRTUAL_FILES
+        ]
+
+    def virtual_part(self, name: str, folder: str) -> str:
+        return _cached(self.batches[self._virtual_points(name)[folder].tasks[0].key])
 
     def study_cost(self, name: str) -> Cost:
         """Of gathering it, which grows with the rows of its table."""
@@ -113,6 +203,9 @@ class Layout:
 
     def batch_files(self, key: str) -> list[str]:
         return sorted({path for task in self.batches[key].tasks for path in task.parameters.files()})
+
+    def batch_contents(self, key: str) -> str:
+        return content_hash(*self.batch_files(key))
 
     def batch_code(self, key: str) -> str:
         return code_hash("job_compute", module_name(self.batches[key].tasks[0].model))
@@ -130,6 +223,17 @@ class Layout:
         return sites + samples + [f"results/studies/{study}/curves.nc" for study in source.studies]
 
 
-def _kind(batch: Batch) -> str:
+def _cached(batch: Batch) -> str:
     """Short jobs are grouped on a cluster."""
-    return "short" if batch.cost.seconds < 30 and batch.cost.threads == 1 else "long"
+    kind = "short" if batch.cost.seconds < 30 and batch.cost.threads == 1 else "long"
+    return f"results/cache/{kind}/{batch.key}.pkl"
+
+
+def _pictures(names: Iterable[str]) -> list[str]:
+    return [f"{name}.{kind}" for name in names for kind in ("png", "pdf")]
+
+
+def _site_results(site: Site) -> list[str]:
+    files = ["moments.csv", "summary.csv", "fit.nc", "notes.csv", "rows.csv", "columns.csv", "tables.html"]
+    files += ["samples.csv", "grid.nc"] if site.samples else []
+    return files + [f"figures/{file}" for file in _pictures(foreseen(site))]

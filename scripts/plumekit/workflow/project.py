@@ -1,6 +1,7 @@
 """The whole config: sites, studies and papers, validated before any job starts."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -45,8 +46,18 @@ def _with_bases(content: Mapping[str, Any], visited: tuple[str, ...] = ()) -> Ma
     return merged(_with_bases(read_yaml(Path(base)), (*visited, base)), content)
 
 
-def load_project(given: Mapping[str, Any], source: str) -> tuple[Project, str]:
-    """The project, and the name of its config for messages.
+def _sound_parts(content: Mapping[str, Any]) -> Project:
+    """The sites and studies that are valid by themselves."""
+    parts: dict[str, dict[str, Any]] = {"sites": {}, "studies": {}}
+    for kind, kept in parts.items():
+        for name, block in content[kind].items() if isinstance(content.get(kind), Mapping) else ():
+            with suppress(InputError):
+                kept |= getattr(validated(Project, {kind: {name: block}}), kind)
+    return Project.model_construct(**parts)  # type: ignore[arg-type]
+
+
+def load_project(given: Mapping[str, Any], source: str) -> tuple[Project, str, list[str]]:
+    """The project as far as it is valid, the name of its config for messages, and its faults.
 
     `given` is what Snakemake was handed. If it names any work it stands alone; if not, as after
     `--config seed=7`, it amends the default file.
@@ -55,6 +66,6 @@ def load_project(given: Mapping[str, Any], source: str) -> tuple[Project, str]:
         given, source = merged(read_yaml(DEFAULT_PATH), given), str(DEFAULT_PATH)
     content = dict(_with_bases(given))
     try:
-        return validated(Project, content), source
+        return validated(Project, content), source, []
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        return _sound_parts(content), source, error.faults

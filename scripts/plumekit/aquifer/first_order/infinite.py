@@ -15,6 +15,7 @@ from plumekit.aquifer.spectrum import Spectrum
 from plumekit.aquifer.tensors import entries
 from plumekit.aquifer.wave_polynomial import INVERSE_SQUARE, WAVE_NUMBER, projection
 from plumekit.base.arrays import Array
+from plumekit.base.progress import tracked
 
 # The rules' orders and steps below trade accuracy for time. They meet the tests' independent quadratures to 1e-4 along
 # a straight path, and to 2e-3 under a known gradient, which costs far more.
@@ -97,7 +98,7 @@ class InfiniteMedium:
             else min(self.p.integral_scales[:2]) / self.p.speed
         )
         responses = []
-        for chunk in np.array_split(times, -(-len(times) // 50)):
+        for chunk in tracked(np.array_split(times, -(-len(times) // 50)), "times"):
             panels, owners = self._panels(chunk, 6, longest)
             lags, ages = panels.nodes, chunk[owners, None]
             shifts = self.p.mobility * history.integral(np.broadcast_to(ages, lags.shape), lags)

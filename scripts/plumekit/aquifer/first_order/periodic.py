@@ -15,6 +15,7 @@ from plumekit.aquifer.parameters import TransientAquifer
 from plumekit.aquifer.tensors import entries
 from plumekit.aquifer.wave_polynomial import projection
 from plumekit.base.arrays import Array
+from plumekit.base.progress import tracked
 
 _STEPS_PER_PERIOD = (48, 400)  # the fewest, which follow the swing, and the most, which bound the cost
 
@@ -70,7 +71,7 @@ class PeriodicMedium:
         faded = np.array([faded, faded**2])
         sums = np.zeros((2, 2, 2, len(times), dimensions))
         parts = [(0, 0.0, 1.0), *([(1, frequency, 0.25), (1, -frequency, 0.25)] if frequency else [])]
-        for k1, slab in zip(along, box.folded_weights, strict=True):
+        for k1, slab in zip(tracked(along, "modes"), box.folded_weights, strict=True):
             p, own = _projection([k1, *across]), self.p.diffusivities[0] * k1**2
             for part, shift, share in parts:
                 weights = share * slab.ravel() * np.array([row[part] for row in p]) ** 2
@@ -114,7 +115,9 @@ class PeriodicMedium:
             ]
         )
         sums = np.zeros((len(times), 2, len(planar) * 2))
-        for k1, slab in zip(along, box.folded_weights.reshape(len(along), len(across), -1), strict=True):
+        for k1, slab in zip(
+            tracked(along, "modes"), box.folded_weights.reshape(len(along), len(across), -1), strict=True
+        ):
             p = _projection(np.broadcast_arrays(k1, signed[:, None], vertical))  # type: ignore[arg-type]
             weights = slab[index] * np.where(index > 0, 0.5, 1)[:, None]
             factors = [
@@ -146,4 +149,5 @@ class PeriodicMedium:
         """M, such that the tensors are M(t)·J(t). The steps err at second order, which two runs cancel."""
         coarse = self.steps(history, times)
         fine = np.interp(np.arange(2 * len(coarse) - 1) / 2, np.arange(len(coarse)), coarse)
-        return (4 * self.marched(history, times, fine) - self.marched(history, times, coarse)) / 3
+        rough, close = (self.marched(history, times, edges) for edges in tracked([coarse, fine], "runs"))
+        return (4 * close - rough) / 3

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from plumekit.base import progress
 from plumekit.base.arrays import Array
 from plumekit.base.compiled import compiled_sums
 from plumekit.base.errors import InputError
@@ -109,6 +110,7 @@ class FlowSolver:
                 return heads.reshape(shape), iteration
             if not np.isfinite(square):
                 break
+            progress.note(f"flow, iteration {iteration + 1}")
             z = self._multigrid.cycle().ravel()
             slope, overlap = _products(z, residual, outflow)
             _turn(direction, z, np.float32(-overlap / curvature))

@@ -1,15 +1,14 @@
 """Takes batches of particles through a schedule, on several threads."""
 
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
-from tqdm import tqdm
 
 from plumekit.base.arrays import Array
 from plumekit.base.compiled import compiled
+from plumekit.base.progress import tracked
 from plumekit.engine.tracking.medium import Medium
 from plumekit.engine.tracking.schedule import Schedule
 from plumekit.engine.tracking.tracker import BATCH, Batch, advect, jump, locate, new_batch
@@ -45,12 +44,9 @@ def walk(
 
 def in_order(work: Callable[[Any], Result], parts: Sequence[Any], threads: int) -> Iterator[Result]:
     """The results in the order given, whichever thread finishes first. A long run shows its progress."""
-    interval = 0.5 if sys.stderr.isatty() else 30
     pool = ThreadPoolExecutor(threads)
     try:
-        yield from tqdm(
-            pool.map(work, parts), "Particles", len(parts), unit="part", delay=15, mininterval=interval
-        )
+        yield from tracked(pool.map(work, parts), "particles", len(parts))
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -58,7 +54,7 @@ def in_order(work: Callable[[Any], Result], parts: Sequence[Any], threads: int) 
 def positions(medium: Medium, starts: Array, threads: int = 1) -> Iterator[Array]:
     """Where particles are at each output time, as rows of three coordinates in metres."""
     batches = [new_batch(starts[at : at + BATCH] / medium.sizes) for at in range(0, len(starts), BATCH)]
-    for output in range(len(medium.schedule.outputs)):
+    for output in tracked(range(len(medium.schedule.outputs)), "times"):
 
         def advance(number: int, output: int = output) -> Array:
             ends = np.empty((2, batches[number].size, 3))

@@ -13,6 +13,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from plumekit.aquifer.panels import even_edges
 from plumekit.base.arrays import Array
 from plumekit.base.compiled import compiled, compiled_sums
+from plumekit.base.progress import tracked
 from plumekit.models.cumulant.parameters import GROUPS, MODES, CumulantParameters
 
 _AT_ONCE = 500  # media in memory
@@ -154,7 +155,7 @@ def simulate(
     groups = min(GROUPS, p.realizations)
     sizes = np.diff(np.arange(groups + 1) * p.realizations // groups)
     sums = np.zeros((groups, 9, 3, len(p.times)))
-    for group, size in enumerate(sizes):
+    for group, size in enumerate(tracked(sizes, "realisations")):
         random = np.random.default_rng([seed, group])
         for start in range(0, size, _AT_ONCE):
             media = np.array(

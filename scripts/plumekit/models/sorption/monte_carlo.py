@@ -8,6 +8,7 @@ import numpy as np
 
 from plumekit.base.arrays import Array
 from plumekit.base.compiled import compiled
+from plumekit.base.progress import tracked
 from plumekit.models.sorption.parameters import STEP_SHARE, SorptionParameters
 
 _MIN_STEPS = 40  # before any output time; earlier times get a finer step
@@ -102,7 +103,7 @@ def _realizations(p: SorptionParameters, times: Array, step: float, seed: list[i
     )
     value, slope = powers @ to_cubic, (powers[:, :3] * [1, 2, 3]) @ to_cubic[1:] / step
     samples = np.empty((6, p.realizations, len(times)))
-    for index in range(p.realizations):
+    for index in tracked(range(p.realizations), "realisations"):
         medium = _medium(p, step, steps[-1] + 1, np.random.default_rng([*seed, index]))
         moments = _solve(*medium, steps)[where] * (p.velocity * step) ** np.arange(4)
         samples[:4, index] = np.einsum("ts,tsm->mt", value, moments)

@@ -3,7 +3,8 @@
 Time is in units of 1/α and length in u/α. docs/sorption.md gives the formulas and where they mend the paper's.
 """
 
-from decimal import Decimal
+from decimal import Decimal, getcontext
+from functools import lru_cache
 
 import numpy as np
 
@@ -47,13 +48,13 @@ def _covariance(p: SorptionParameters) -> Decimal:
     return exact(p.correlation) * (exact(p.rate_cv2) * exact(p.capacity_cv2)).sqrt()
 
 
-def _kernels(p: SorptionParameters) -> tuple[Exponentials, Exponentials]:
-    """Appendix A, over the capacity φ: d = X e₁ + c_α² e₂/2, and the mean kernel a = e₀ + d + m₃₀ e₃/6 + m₂₁ e₂/2.
+def _kernel(p: SorptionParameters) -> Exponentials:
+    """Appendix A, over the capacity φ: the mean kernel a = e₀ + X e₁ + c_α² e₂/2 + m₃₀ e₃/6 + m₂₁ e₂/2.
 
     eₙ is the n-th derivative of α exp(−αθ) by α. The other symbols are those of effective.py.
     """
-    d = _covariance(p) * _E1 + exact(p.rate_cv2) / 2 * _E2
-    return d, _E0 + d + exact(p.rate_third_moment) / 6 * _E3 + exact(p.cross_third_moment) / 2 * _E2
+    second = (exact(p.rate_cv2) + exact(p.cross_third_moment)) / 2
+    return _E0 + _covariance(p) * _E1 + second * _E2 + exact(p.rate_third_moment) / 6 * _E3
 
 
 def _in_units(p: SorptionParameters, moments: list[Exponentials]) -> dict[str, Array]:
@@ -75,20 +76,22 @@ def first_order(p: SorptionParameters) -> dict[str, Array]:
     Nₙ is the time integral of Lₙ(φa), with a the mean kernel, u the velocity (m/d) and D the local dispersion (m²/d).
     """
     with precision_for([p.rate * p.times[0]]):
-        a = exact(p.capacity) * _kernels(p)[1]
+        a = exact(p.capacity) * _kernel(p)
         d = exact(p.local_dispersion) * exact(p.rate) / exact(p.velocity) ** 2
         mean, n2 = TIME - _l1(a).integral(), _l2(a).integral()
         return _in_units(p, [mean, 2 * d * mean + n2, 6 * d * n2 - _l3(a).integral()])
 
 
-def _pair_terms(f: Exponentials, g: Exponentials, rate: Decimal) -> tuple[Exponentials, Exponentials]:
-    """Q₁ and Q₂ of two kernels whose correlation fades as W = exp(−`rate` · t) along the path.
+@lru_cache(maxsize=256)  # the points of a sweep share most of them
+def _pair_terms(first: int, second: int, rate: Decimal, _digits: int) -> tuple[Exponentials, Exponentials]:
+    """Q₁ and Q₂ of the kernels f = e_first and g = e_second, whose correlation fades as W = exp(−`rate` · t) along the path.
 
         Q₁ = W ∗ (2IC − tC) + P₁₀,    Q₂ = W ∗ (2IIC − 4I(tC) + t²C) − P₂₀ − P₁₁
         Pᵢⱼ = I[(Lᵢf)(W ∗ Lⱼg) + (Lⱼg)(W ∗ Lᵢf)]
 
     ∗ is the convolution, I the time integral, C = f ∗ g and L₀f = −f.
     """
+    f, g = ((_E0, _E1, _E2)[order] for order in (first, second))
     fading, both = decay(rate), f @ g
     fs, gs = ([-1 * h, _l1(h), _l2(h)] for h in (f, g))
 
@@ -110,18 +113,26 @@ def second_order(p: SorptionParameters) -> dict[str, Array]:
     with precision_for(
         [p.rate * p.times[0], min(rates), min((abs(r - 1) for r in rates if r != 1), default=1)]
     ):
-        (d, a), phi, cross = _kernels(p), exact(p.capacity), _covariance(p)
+        a, phi, cross = _kernel(p), exact(p.capacity), _covariance(p)
         of_rate, of_both, of_capacity = map(exact, rates)
+        rate_cv2 = exact(p.rate_cv2)
+        # Each term's weight, the orders n of its two kernels eₙ, and the rate at which their correlation fades.
         pairs = [
-            (_E0, _E0 + d, ZERO),
-            (d, _E0, ZERO),
-            (exact(p.rate_cv2) * _E1, _E1, of_rate),
-            (cross * _E0, _E1, of_both),
-            (cross * _E1, _E0, of_both),
-            (exact(p.capacity_cv2) * _E0, _E0, of_capacity),
+            (ONE, 0, 0, ZERO),
+            *(
+                (weight, *orders, ZERO)
+                for weight, n in ((cross, 1), (rate_cv2 / 2, 2))
+                for orders in ((0, n), (n, 0))
+            ),
+            (rate_cv2, 1, 1, of_rate),
+            (cross, 0, 1, of_both),
+            (cross, 1, 0, of_both),
+            (exact(p.capacity_cv2), 0, 0, of_capacity),
         ]
+        terms = [(weight, _pair_terms(*pair, getcontext().prec)) for weight, *pair in pairs]
         q1, q2 = (
-            sum(terms, Exponentials()) for terms in zip(*(_pair_terms(*pair) for pair in pairs), strict=True)
+            Exponentials((r, n, weight * c) for weight, both in terms for r, n, c in both[which].terms)
+            for which in (0, 1)
         )
         return _in_units(
             p, [TIME - phi * _l1(a).integral() + phi**2 * q1, phi * _l2(a).integral() + phi**2 * q2]

@@ -10,6 +10,7 @@ from plumekit.aquifer.gradient import History, Series, gradient_notes, history_o
 from plumekit.aquifer.tensors import KINDS, add_tensor, local_tensor
 from plumekit.base.arrays import Array
 from plumekit.base.curves import Curves
+from plumekit.base.progress import tracked
 from plumekit.base.resources import Resources
 from plumekit.models.spectral import closed_forms
 from plumekit.models.spectral.parameters import SpectralParameters
@@ -27,7 +28,9 @@ def _driven(medium: Medium, history: History) -> Array:
 
 def _phase_average(medium: Medium) -> Array:
     """Over four phases. Half a period mirrors axis 2, so two runs give them all."""
-    mean = np.mean([_driven(medium, history_of(medium.p, phase)) for phase in (0, np.pi / 2)], axis=0)
+    mean = np.mean(
+        [_driven(medium, history_of(medium.p, phase)) for phase in tracked((0, np.pi / 2), "phases")], axis=0
+    )
     mean[..., 1] = 0
     return mean
 

@@ -45,19 +45,21 @@ def _schematic() -> Figure:
 
 
 def _limits(study: xr.Dataset) -> Figure:
-    figure, (ax,) = panels(height=2.7)
+    figure, (ax,) = panels(height=3.0)
     omega, unit = 1 / study["gradient_period"], parameters(study)["gradient_amplitude"] ** 2
-    ax.plot(omega, study["closed_form_limit_22"] / unit, color=BLUE, label="equation (41)")
-    ax.plot(omega, study["fitted_limit_22"] / unit, "--", color=RED, label="its fit, (44)")
-    ax.plot(omega, study["limit_22"] / unit, "o", color=BLACK, markersize=2, label="integral (31)")
-    ax.plot(omega, study["phase_average_limit_22"] / unit, ":", color=GREEN, label="phase average of (52)")
+    ax.plot(omega, study["closed_form_limit_22"] / unit, color=BLUE, label="closed form (41)")
+    ax.plot(omega, study["fitted_limit_22"] / unit, "--", color=RED, label="its empirical fit (44)")
+    ax.plot(omega, study["limit_22"] / unit, "o", color=BLACK, markersize=2, label="numerical integral (31)")
+    ax.plot(
+        omega, study["phase_average_limit_22"] / unit, ":", color=GREEN, label="true average over phases (52)"
+    )
     ax.set(
         xlabel=r"Frequency, $\omega^* = \lambda/(vT)$",
         ylabel=r"$D_{22}^\infty\,/\,(v \lambda \sigma^2 J^{*2})$",
         xlim=(0, None),
         ylim=(0, None),
     )
-    ax.legend()
+    legend_below(figure, 2)
     return figure
 
 
@@ -80,10 +82,10 @@ def _contributions(study: xr.Dataset) -> Figure:
             "o",
             color=BLACK,
             markersize=1.5,
-            label="(45), (47)",
+            label="closed forms (45), (47)",
         )
     ax.set(xlabel=DAYS, ylabel=r"Part of $D_{22}^*$ (m²/d)", xlim=(0, None))
-    legend_below(figure)
+    legend_below(figure, 2)
     return figure
 
 

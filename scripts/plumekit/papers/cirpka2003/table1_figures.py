@@ -62,8 +62,8 @@ def _diagonals(*rows: tuple[str, xr.Dataset, xr.Dataset]) -> Figure:
 
 def _random_phase(particles: xr.Dataset, theory: xr.Dataset, phases: xr.Dataset) -> Figure:
     figure, (ax,) = panels(height=3.4)
-    _lines(ax, theory, "22", BLUE, "(31), (32)")
-    _lines(ax, phases.mean("gradient_phase"), "22", GREEN, "(52), (53)")
+    _lines(ax, theory, "22", BLUE, "straight path")
+    _lines(ax, phases.mean("gradient_phase"), "22", GREEN, "phase average")
     _symbols(ax, particles)
     _label(ax, "22")
     legend_below(figure, 2)

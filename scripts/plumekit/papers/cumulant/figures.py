@@ -30,21 +30,22 @@ def _compare(
         markersize=2.5,
         linewidth=0.7,
     )
+    ax.plot([], [], "o", color=GREY, markersize=2.5, label="Monte Carlo")
     ax.set(xlabel=DAYS, xlim=(0, float(study["time"][-1])))
 
 
 def _layers(study: xr.Dataset) -> Figure:
-    figure, (ax,) = panels()
-    _compare(ax, study, "macro_11", BLUE, "D + F")
+    figure, (ax,) = panels(height=2.8)
+    _compare(ax, study, "macro_11", BLUE, "theory, D + F")
     ax.plot(
         study["time"],
         curve(study, "cumulant", "macro_11") - curve(study, "cumulant", "coefficient_F_11"),
         ":",
         color=GREY,
-        label="D",
+        label="local dispersion, D",
     )
     ax.set(ylabel="Dispersion along the layers (m²/d)", ylim=(0, None))
-    ax.legend()
+    legend_below(figure, 2)
     return figure
 
 
@@ -58,7 +59,7 @@ def _signs(study: xr.Dataset, key: str, symbol: str) -> list[tuple[xr.Dataset, s
 
 def _retardation(study: xr.Dataset) -> Figure:
     figure, (left, right) = panels(columns=2, height=2.7)
-    left.axhline(float(study["mean_retardation"][0]), color=GREY, linestyle="--", label="⟨R⟩")
+    left.axhline(float(study["mean_retardation"][0]), color=GREY, linestyle="--", label="mean retardation")
     for point, colour, label in _signs(study, "retardation_slope", "β"):
         _compare(
             left,
@@ -68,11 +69,16 @@ def _retardation(study: xr.Dataset) -> Figure:
             label,
             lambda velocity: study["mean_velocity"].values[0] / velocity,
         )
-        left.axhline(float(point["field_retardation"]), color=colour, linestyle=":", label=f"(4.13), {label}")
+        left.axhline(
+            float(point["field_retardation"]),
+            color=colour,
+            linestyle=":",
+            label=f"at the start (4.13), {label}",
+        )
         _compare(right, point, "macro_11", colour, label)
     left.set_ylabel("Apparent retardation")
     right.set(ylabel="Dispersion along the flow (m²/d)", ylim=(0, None))
-    legend_below(figure, 5)
+    legend_below(figure, 3)
     return figure
 
 
@@ -90,13 +96,13 @@ def _decay(study: xr.Dataset) -> Figure:
 
 
 def _restart(study: xr.Dataset) -> Figure:
-    figure, (ax,) = panels()
+    figure, (ax,) = panels(height=2.8)
     restart = parameters(study)["restart_time"]
-    _compare(ax, study, "macro_variance_11", BLUE, "one run")
-    _compare(ax, study, "restarted_variance_11", RED, f"restarted on day {restart:g}")
+    _compare(ax, study, "macro_variance_11", BLUE, "theory, one run")
+    _compare(ax, study, "restarted_variance_11", RED, f"theory, restarted on day {restart:g}")
     ax.axvline(restart, color=GREY, linewidth=0.5)
     ax.set(ylabel="Variance along the layers (m²)", ylim=(0, None))
-    ax.legend(loc="upper center")
+    legend_below(figure, 2)
     return figure
 
 

@@ -32,7 +32,7 @@ def figures(sources: Sources) -> dict[int, Figure]:
     synthetic = {
         1: virtual_figures.first_profiles(samples),
         2: virtual_figures.profile_history(samples),
-        3: virtual_figures.last_round(samples, grid),
+        3: virtual_figures.last_round(samples, grid, sources.site("synthetic_virtual").moments),
         13: virtual_figures.network_design(network),
         14: virtual_figures.calibration_recovery(network),
     }

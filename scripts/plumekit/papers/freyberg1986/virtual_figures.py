@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from plumekit.output import style
 from plumekit.output.style import BLACK, BLUE, GREY, RED, legend_below, panels
 from plumekit.papers.sources import parameters
-from plumekit.sites.figures.maps import draw_map
+from plumekit.sites.figures.plan import Plan
 
 _INJECTED = 324  # mg/L of bromide at Borden
 _RELATIVE, _ELEVATION = "C/C₀", "Elevation, z (m)"
@@ -48,13 +48,16 @@ def profile_history(samples: pd.DataFrame) -> Figure:
     return figure
 
 
-def last_round(samples: pd.DataFrame, grid: xr.Dataset) -> Figure:
+def last_round(samples: pd.DataFrame, grid: xr.Dataset, moments: pd.DataFrame) -> Figure:
     survey = samples[samples["time"] == samples["time"].max()]
     figure = Figure(figsize=(style.PAGE, 4.4), layout="constrained")
     top, bottom = figure.subfigures(2, squeeze=False)[:, 0]
     plan, axes = top.subplots(), bottom.subplots(1, 6, sharex=True, sharey=True)
-    draw_map(plan, grid["depth_integral"].isel(tracer=0, round=-1), survey, (0, 0))
-    plan.set(xlabel="x (m)", ylabel="y (m)", title=f"Day {survey['time'].iloc[0]:g}: ∫C dz (g/m²)")
+    view = Plan(survey["tracer"].iloc[0], grid.isel(round=[-1]), survey, moments)
+    view.draw(plan, survey["time"].iloc[0])
+    view.frame(plan)
+    view.colour_bar(plan)
+    plan.set_title(f"Day {survey['time'].iloc[0]:g}")
     totals = survey.groupby("sampler").agg({"excess": "sum", "x": "first", "y": "first"})
     weights = totals["excess"].clip(lower=0)
     stations = np.quantile(

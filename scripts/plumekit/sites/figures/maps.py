@@ -1,97 +1,126 @@
 """Plan-view maps and depth profiles of a site with samples."""
 
+from base64 import b64encode
+from io import BytesIO
+
 import numpy as np
 import pandas as pd
-import xarray as xr
-from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from PIL import Image
 
+from plumekit.base.progress import tracked
 from plumekit.output import style
-from plumekit.output.style import panels, plain
+from plumekit.output.style import evenly, panels, plain
+from plumekit.sites.figures.plan import Plan
 
-_MAX_PANELS = 24
+_PANELS = 24
+_TRACERS = 4  # in the figure; the report's sliders have more
+_FRAMES = 240  # over all sliders, which keeps a report below about 10 MB
 _PROFILES = 3
 
 
-def _surveys(samples: pd.DataFrame) -> list[tuple[str, float, pd.DataFrame]]:
-    """Every tracer and round; past `_MAX_PANELS`, rounds spread evenly from the first to the last."""
-    tracers = list(samples.groupby("tracer"))[:_MAX_PANELS]
-    chosen = []
-    for tracer, rows in tracers:
-        rounds = list(rows.groupby("time"))
-        picks = np.unique(np.linspace(0, len(rounds) - 1, _MAX_PANELS // len(tracers)).round().astype(int))
-        chosen += [(tracer, *rounds[i]) for i in picks]
-    return chosen
+def _lead_height(plan: Plan) -> float:
+    return min(5.6 * plan.shape, 4.2) + 0.8
 
 
-def _gallery(count: int, height: float) -> tuple[Figure, list[Axes]]:
-    columns = min(count, 3 if count <= 9 else 4)
-    figure, axes = panels(-(-count // columns), columns, height if columns < 4 else 0.8 * height)
-    for index, ax in enumerate(axes):
-        ax.set_title("", loc="left")
-        ax.set_visible(index < count)
-        ax.tick_params(labelsize=6)
-    return figure, axes
-
-
-def _title(tracer: str, survey: pd.DataFrame) -> str:
-    return f"{plain(tracer[:24])}\n{survey['round'].iloc[0]:%Y-%m-%d}, day {survey['time'].iloc[0]:g}"
-
-
-def draw_map(ax: Axes, plume: xr.DataArray, survey: pd.DataFrame, origin: tuple[float, float]) -> None:
-    x, y, places = (
-        plume["x"] - origin[0],
-        plume["y"] - origin[1],
-        survey[["x", "y"]].drop_duplicates() - origin,
-    )
-    top = max(float(plume.max()), 1e-12)
-    image = ax.pcolormesh(x, y, plume, cmap="YlGnBu", vmin=0, vmax=top, rasterized=True)
-    ax.plot(places["x"], places["y"], ".", color=style.GREY, markersize=1.5 if len(places) < 500 else 0.3)
-    margin = 0.04 * np.ptp(places.to_numpy(), axis=0).max()
-    ax.set(xlim=(places["x"].min() - margin, places["x"].max() + margin), aspect="equal")
-    ax.set(ylim=(places["y"].min() - margin, places["y"].max() + margin))
-    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.05, 1)), ticks=MaxNLocator(4)).ax.tick_params(
-        labelsize=6
-    )
-
-
-def plan_maps(grid: xr.Dataset, samples: pd.DataFrame, moments: pd.DataFrame) -> Figure:
-    surveys = _surveys(samples)
-    figure, axes = _gallery(len(surveys), 2.2)
-    figure.set_layout_engine("constrained", wspace=0.1)
-    # Far from zero, as UTM coordinates are, the digits would crowd the axes.
-    east, north = (100 * np.floor(samples[k].min() / 100) * (abs(samples[k].min()) > 1e3) + 0.0 for k in "xy")
-    for ax, (tracer, time, survey) in zip(axes, surveys, strict=False):
-        plume = (
-            grid["depth_integral"]
-            .sel(tracer=tracer)
-            .isel(round=int(np.argmin(abs(grid["time"].values - time))))
-        )
-        draw_map(ax, plume, survey, (east, north))
-        centre = moments[(moments["tracer"] == tracer) & (moments["time"] == time)]
-        ax.plot(centre["x"] - east, centre["y"] - north, "+", color=style.RED, markersize=6)
-        ax.set_title(_title(tracer, survey), fontsize=7)
-    x, y = (f"{k} − {shift:.0f}" if shift else k for k, shift in (("x", east), ("y", north)))
-    figure.supxlabel(f"{x} (m)\nColour: ∫C dz (g/m²). Dots: samplers. Cross: centre.", fontsize=8)
-    figure.supylabel(f"{y} (m)", fontsize=8)
+def plan_maps(plans: list[Plan]) -> Figure:
+    """For each tracer, its last round in full size, and then rounds from the first on."""
+    plans = plans[:_TRACERS]
+    blocks, heights = [], []
+    for plan in plans:
+        times = [plan.times[i] for i in evenly(len(plan.times), _PANELS // len(plans))]
+        columns = 2 if plan.shape < 0.4 and len(times) <= 8 else 3 if len(times) <= 9 else 4
+        rows = -(-len(times) // columns) * (len(times) > 1)
+        blocks.append((plan, times, rows, columns))
+        heights += [_lead_height(plan), rows * (6.6 / columns * plan.shape + 0.25) + 0.3 * bool(rows) + 0.01]
+    figure = Figure(figsize=(style.PAGE, sum(heights) + 0.4), layout="constrained")
+    parts, leads = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0], []
+    for (plan, times, rows, columns), top, bottom in zip(blocks, parts[::2], parts[1::2], strict=True):
+        leads.append(lead := top.subplots())
+        plan.draw(lead, times[-1])
+        plan.frame(lead)
+        plan.colour_bar(lead)
+        lead.set_title(plan.label(times[-1]))
+        if rows:
+            axes = bottom.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+            for ax, time in zip(axes, times, strict=False):
+                plan.draw(ax, time, size=0.55)
+                plan.frame(ax, labelled=False)
+                ax.set_title(plan.label(time), fontsize=7, pad=2)
+            for ax in axes[len(times) :]:
+                ax.set_visible(False)
+    figure.legend(*leads[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    for plan, lead in zip(plans, leads, strict=True):
+        plan.name_wells(lead, plan.times[-1])
     return figure
 
 
-def depth_profiles(samples: pd.DataFrame) -> Figure:
-    if samples["z"].isna().all():
-        figure, (ax,) = panels()
-        style.explain_absence(ax, "These samples have no depths, so there are no profiles.")
-        return figure
-    surveys = _surveys(samples)
-    figure, axes = _gallery(len(surveys), 2.2)
-    for ax, (tracer, _, survey) in zip(axes, surveys, strict=False):
-        strongest = survey.groupby("sampler")["excess"].sum().nlargest(_PROFILES).index
-        for name, marker in zip(strongest, style.MARKERS, strict=False):
-            ports = survey[survey["sampler"] == name].sort_values("z")
-            ax.plot(ports["concentration"], ports["z"], marker=marker, markersize=2.5, label=plain(name[:16]))
-        ax.set_title(_title(tracer, survey), fontsize=7)
-        ax.legend(fontsize=5.5, handlelength=1.2, loc="lower right")
-    figure.supxlabel("Concentration (mg/L)", fontsize=8)
+def _small_png(canvas: FigureCanvasAgg) -> str:
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3]).quantize(
+        128, Image.Quantize.FASTOCTREE
+    )
+    image.putpalette(
+        [255 if shade > 251 else shade for shade in image.getpalette() or ()]
+    )  # keeps white white
+    image.save(content := BytesIO(), "png")
+    return b64encode(content.getvalue()).decode()
+
+
+def frames(plans: list[Plan], synthetic: bool) -> dict[str, list[list[str]]]:
+    """For the report's sliders: each tracer's rounds, as a label and a PNG in base 64."""
+    found: dict[str, list[list[str]]] = {}
+    for plan in tracked(plans[: _FRAMES // 10], "tracers"):
+        figure = Figure(figsize=(style.PAGE, _lead_height(plan) + 0.2), dpi=150, layout="constrained")
+        canvas, ax = (
+            FigureCanvasAgg(style.stamp_synthetic(figure) if synthetic else figure),
+            figure.subplots(),
+        )
+        drawn = plan.draw(ax, plan.times[0])
+        plan.frame(ax)
+        plan.colour_bar(ax)
+        style.legend_below(figure)
+        ax.set_title(plan.label(plan.times[0]))
+        plan.name_wells(ax)
+        figure.set_layout_engine("none")
+        for index in tracked(evenly(len(plan.times), max(10, _FRAMES // len(plans))), "maps"):
+            for artist in drawn:
+                artist.remove()
+            drawn, label = plan.draw(ax, plan.times[index]), plan.label(plan.times[index])
+            ax.set_title(label)
+            canvas.draw()
+            found.setdefault(plan.tracer, []).append([label, _small_png(canvas)])
+    return found
+
+
+def _profile_rounds(plans: list[Plan]) -> list[tuple[Plan, float, pd.DataFrame]]:
+    return [
+        (plan, plan.times[index], plan.samples[plan.samples["time"] == plan.times[index]])
+        for plan in plans[:_PANELS]
+        for index in evenly(len(plan.times), max(_PANELS // len(plans), 1))
+    ]
+
+
+def depth_profiles(plans: list[Plan]) -> Figure | None:
+    surveys = _profile_rounds(
+        [plan for plan in plans if plan.samples.groupby(["x", "y"])["z"].nunique().max() > 1]
+    )
+    if not surveys:
+        return None
+    columns = min(len(surveys), 3 if len(surveys) <= 9 and len(surveys) not in (4, 7, 8) else 4)
+    figure, axes = panels(-(-len(surveys) // columns), columns, 2.0, sharey=True)
+    for ax, (plan, time, survey) in zip(axes, surveys, strict=False):
+        strongest = survey.groupby(["x", "y"])["excess"].sum().nlargest(_PROFILES).index
+        for (x, y), marker in zip(strongest, style.MARKERS, strict=False):
+            ports = survey[(survey["x"] == x) & (survey["y"] == y)].sort_values("z")
+            name = plain(ports["sampler"].iloc[0][:16])
+            ax.plot(ports["concentration"], ports["z"], marker=marker, markersize=2.5, label=name)
+        ax.set_title("", loc="left")
+        ax.set_title(plan.label(time), fontsize=7)
+        ax.set_xlabel(f"{plain(plan.tracer[:24])} ({survey['unit'].iloc[0]})", fontsize=7)
+        ax.tick_params(labelsize=6)
+        ax.legend(fontsize=5.5, handlelength=1.2, loc="best")
+    for ax in axes[len(surveys) :]:
+        ax.set_visible(False)
     figure.supylabel("Elevation, z (m)", fontsize=8)
     return figure

@@ -1,7 +1,7 @@
 """The figures that every site gets. Bars are 90 % intervals; open symbols mark a plume that is not enclosed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle
 
 import numpy as np
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from plumekit.output import style
-from plumekit.output.style import BLACK, GREY, legend_below, panels, plain
+from plumekit.output.style import BLACK, GREY, from_zero, legend_below, panels, plain
 from plumekit.sites.results import SiteResults
 from plumekit.sites.settings import Site
 
@@ -28,12 +28,12 @@ class SiteFigures:
     def days(self) -> str:
         return style.DAYS if self.released else "Time since the first round (d)"
 
-    def points(self, ax: Axes, x: str, y: str, label: str, x_label: str | None = None) -> bool:
-        """Draw one column of the moments against another, or say that the data do not allow it."""
+    def has(self, *columns: str) -> bool:
+        return not self.results.moments.dropna(subset=list(columns)).empty
+
+    def points(self, ax: Axes, x: str, y: str, label: str, x_label: str | None = None) -> None:
+        """Draw one column of the moments against another."""
         rows = self.results.moments.dropna(subset=[x, y])
-        if rows.empty:
-            style.explain_absence(ax, f"{label}: not available for this site. Its notes say why.")
-            return False
         looks = zip(cycle(style.COLOURS), cycle(style.MARKERS), rows.groupby("tracer"), strict=False)
         for index, (colour, marker, (tracer, own)) in enumerate(looks):
             if f"{y}_low" in own:
@@ -42,8 +42,9 @@ class SiteFigures:
             name = plain(tracer) if index < _TRACERS_IN_LEGEND else None
             ax.plot(own[x][flags], own[y][flags], marker, color=colour, label=name)
             ax.plot(own[x][~flags], own[y][~flags], marker, color=colour, markerfacecolor="white")
+            if not flags.all():
+                ax.plot([], [], "o", color=GREY, markerfacecolor="white", label="plume not enclosed")
         ax.set(xlabel=x_label or self.days, ylabel=label)
-        return True
 
     def curve(self, ax: Axes, name: str, label: str) -> None:
         """Solid over the calibration period, dotted beyond it."""
@@ -56,77 +57,97 @@ class SiteFigures:
 
     def mass(self, injected: dict[str, float | None]) -> Figure:
         figure, (ax,) = panels(height=2.8)
-        if self.points(ax, "time", "mass", "Mass in solution (kg)"):
-            for tracer in self.results.moments["tracer"].unique():
-                ax.axhline(self.results.value("mean_mass", tracer), color=GREY, linestyle="--", label="mean")
-                if mass := injected.get(tracer):
-                    ax.axhline(mass, color=BLACK, linewidth=0.8, label="injected")
-            ax.set_ylim(bottom=min(0, self.results.moments["mass"].min()))
+        self.points(ax, "time", "mass", "Mass in solution (kg)")
+        for tracer in self.results.moments["tracer"].unique():
+            ax.axhline(self.results.value("mean_mass", tracer), color=GREY, linestyle="--", label="mean")
+            if mass := injected.get(tracer):
+                ax.axhline(mass, color=BLACK, linewidth=0.8, label="injected")
+        from_zero(ax)
         return figure
 
     def recovery(self) -> Figure:
         figure, (ax,) = panels(height=2.8)
-        if self.points(ax, "time", "recovery", "Mass in solution / injected mass"):
-            ax.axhline(1, color=BLACK, linewidth=0.8)
-            ax.set_ylim(bottom=0)
+        moments = self.results.moments
+        ends = {
+            f"recovery_{end}": moments[f"mass_{end}"] * moments["recovery"] / moments["mass"]
+            for end in ("low", "high")
+        }
+        with_bars = replace(self, results=replace(self.results, moments=moments.assign(**ends)))
+        with_bars.points(ax, "time", "recovery", "Mass in solution / injected mass")
+        ax.axhline(1, color=BLACK, linewidth=0.8)
+        from_zero(ax)
         return figure
 
     def trajectory(self) -> Figure:
         figure, (ax,) = panels(height=2.8)
-        if self.points(ax, "x", "y", "Centre of mass, y (m)", "Centre of mass, x (m)"):
-            if np.isfinite(direction := self.results.value("direction")):
-                moments, heading = self.results.moments, np.exp(1j * np.radians(direction))
-                along = moments["displacement"] - moments["displacement"].mean()
-                ends = (
-                    moments["x"].mean()
-                    + 1j * moments["y"].mean()
-                    + np.array([along.min(), along.max()]) * heading
-                )
-                ax.plot(ends.real, ends.imag, color=BLACK, zorder=1, label=f"trajectory, {direction:.1f}°")
-            ax.set_aspect("equal", adjustable="datalim")
-            ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-            ax.xaxis.set_major_locator(MaxNLocator(4))
+        self.points(ax, "x", "y", "Centre of mass, y (m)", "Centre of mass, x (m)")
+        if np.isfinite(direction := self.results.value("direction")):
+            moments, heading = self.results.moments, np.exp(1j * np.radians(direction))
+            along = moments["displacement"] - moments["displacement"].mean()
+            ends = (
+                moments["x"].mean()
+                + 1j * moments["y"].mean()
+                + np.array([along.min(), along.max()]) * heading
+            )
+            ax.plot(
+                ends.real,
+                ends.imag,
+                color=BLACK,
+                zorder=1,
+                label=f"trajectory, {direction:z.1f}°".replace("-", "−"),
+            )
+        ax.set_aspect("equal", adjustable="datalim")
+        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(MaxNLocator(4))
         return figure
 
     def sinking(self) -> Figure:
-        figure, (left, right) = panels(columns=2, height=2.7)
-        self.points(left, "displacement", "z", "Centre of mass, z (m)", "Displacement (m)")
-        self.points(right, "time", "z", "Centre of mass, z (m)")
+        figure, axes = panels(columns=1 + self.has("displacement", "z"), height=2.7)
+        self.points(axes[-1], "time", "z", "Centre of mass, z (m)")
+        if len(axes) > 1:
+            self.points(axes[0], "displacement", "z", "Centre of mass, z (m)", "Displacement (m)")
         return figure
 
     def displacement(self) -> Figure:
         figure, (ax,) = panels(height=2.8)
-        if self.points(ax, "time", "displacement", "Displacement (m)"):
-            self.curve(ax, "linear_displacement", f"{self.results.value('velocity'):.3g} m/d")
+        self.points(ax, "time", "displacement", "Displacement (m)")
+        self.curve(ax, "linear_displacement", f"{self.results.value('velocity'):.3g} m/d")
         return figure
 
     def principal_axis(self) -> Figure:
         figure, (ax,) = panels(height=2.8)
-        if self.points(ax, "time", "principal_axis", "Long axis, from +x towards +y (°)"):
-            ax.axhline(self.results.value("direction"), color=BLACK, label="trajectory")
+        self.points(ax, "time", "principal_axis", "Long axis, from +x towards +y (°)")
+        ax.axhline(self.results.value("direction"), color=BLACK, label="trajectory")
         return figure
 
+    def components(self, prefix: str, count: int) -> list[str]:
+        return [suffix for suffix in list(COMPONENTS)[:count] if self.has(f"{prefix}_{suffix}")]
+
     def covariances(self) -> Figure:
-        figure, axes = panels(columns=3, height=2.6)
-        for ax, (suffix, word) in zip(axes, COMPONENTS.items(), strict=True):
-            label = "Covariance (m²)" if suffix == "lt" else f"{word} variance (m²)"
-            if self.points(ax, "time", f"cov_{suffix}", label):
-                self.curve(ax, f"linear_cov_{suffix}", "constant dispersivity A")
-                if np.isfinite(dispersivity := self.results.value(f"dispersivity_{suffix}")):
-                    ax.set_title(f"A = {dispersivity:.3g} m")
+        """In field axes, if there is no trajectory to turn them to."""
+        suffixes = self.components("cov", 3) or [
+            axes for axes in ("xx", "yy", "xy") if self.has(f"cov_{axes}")
+        ]
+        figure, axes = panels(columns=len(suffixes), height=2.6)
+        for ax, suffix in zip(axes, suffixes, strict=True):
+            word = f"{COMPONENTS[suffix]} variance" if suffix in COMPONENTS else f"Variance along {suffix[0]}"
+            self.points(
+                ax, "time", f"cov_{suffix}", "Covariance (m²)" if suffix[0] != suffix[1] else f"{word} (m²)"
+            )
+            self.curve(ax, f"linear_cov_{suffix}", "constant dispersivity A")
+            if np.isfinite(dispersivity := self.results.value(f"dispersivity_{suffix}")):
+                ax.set_title(f"A = {dispersivity:.3g} m".replace("-", "−"))
         return figure
 
     def dispersivities(self) -> Figure:
-        figure, axes = panels(columns=2, height=2.7)
-        for ax, suffix in zip(axes, COMPONENTS, strict=False):
-            label = f"{COMPONENTS[suffix]} dispersivity (m)"
+        suffixes = self.components("sequential", 2)
+        figure, axes = panels(columns=len(suffixes), height=2.7)
+        for ax, suffix in zip(axes, suffixes, strict=True):
             values = self.results.moments.groupby("time")[f"sequential_{suffix}"].first().dropna()
-            if values.empty:
-                style.explain_absence(ax, f"{label}: not available for this site. Its notes say why.")
-                continue
             ax.plot(values.index, values, "o", label="from the first round to each, tracer mean")
             ax.axhline(self.results.value(f"dispersivity_{suffix}"), color=BLACK, label="linear fit")
-            ax.set(xlabel=self.days, ylabel=label, ylim=(None if values.min() < 0 else 0, None))
+            ax.set(xlabel=self.days, ylabel=f"{COMPONENTS[suffix]} dispersivity (m)")
+            from_zero(ax)
         return figure
 
     def calibration(self) -> Figure:
@@ -134,17 +155,14 @@ class SiteFigures:
         value = self.results.value
         label = f"Dagan fit: σ² = {value('log_variance'):.3g}, l = {value('integral_scale'):.3g} m"
         for ax, suffix in zip(axes, COMPONENTS, strict=False):
-            if self.points(ax, "time", f"cov_{suffix}", f"{COMPONENTS[suffix]} variance (m²)"):
-                self.curve(ax, f"dagan_cov_{suffix}", label)
-                ax.set_ylim(bottom=0)
+            self.points(ax, "time", f"cov_{suffix}", f"{COMPONENTS[suffix]} variance (m²)")
+            self.curve(ax, f"dagan_cov_{suffix}", label)
+            from_zero(ax)
         return figure
 
     def joint_region(self) -> Figure:
         figure, (ax,) = panels(height=3.0)
         fit, value = self.results.fit, self.results.value
-        if "confidence" not in fit:
-            style.explain_absence(ax, "No Dagan calibration for this site. Its notes say why.")
-            return figure
         shades = {0.5: "#6BAED6", 0.9: "#D2E5F4"}
         axes = fit["log_variance"], fit["integral_scale"]
         ax.contourf(*axes, fit["confidence"].T, levels=[-1, *shades], colors=list(shades.values()))
@@ -169,12 +187,22 @@ def finished(figure: Figure) -> Figure:
     return figure
 
 
-def site_figures(results: SiteResults, site: Site) -> Iterator[tuple[str, Figure]]:
+def site_figures(results: SiteResults, site: Site) -> Iterator[tuple[str, Figure | None]]:
+    """None for one that the data do not allow."""
     released = site.injection_date is not None or results.moments["time"].min() > 0
     draw = SiteFigures(results, released, site.calibration.until)
-    yield "mass", finished(draw.mass({name: tracer.injected_mass for name, tracer in site.tracers.items()}))
-    for method in (
-        *(draw.recovery, draw.trajectory, draw.sinking, draw.displacement, draw.principal_axis),
-        *(draw.covariances, draw.dispersivities, draw.calibration, draw.joint_region),
-    ):
-        yield method.__name__, finished(method())
+    injected = {name: tracer.injected_mass for name, tracer in site.tracers.items()}
+    yield "mass", finished(draw.mass(injected)) if draw.has("mass") else None
+    allowed = {
+        draw.recovery: draw.has("recovery"),
+        draw.trajectory: draw.has("x", "y"),
+        draw.displacement: draw.has("displacement"),
+        draw.sinking: draw.has("z"),
+        draw.covariances: any(draw.has(f"cov_{axes}") for axes in ("ll", "tt", "xx", "yy")),
+        draw.dispersivities: bool(draw.components("sequential", 2)),
+        draw.calibration: "confidence" in results.fit,
+        draw.joint_region: "confidence" in results.fit,
+        draw.principal_axis: draw.has("principal_axis"),
+    }
+    for method, is_allowed in allowed.items():
+        yield method.__name__, finished(method()) if is_allowed else None

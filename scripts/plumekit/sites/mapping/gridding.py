@@ -9,6 +9,7 @@ import xarray as xr
 from plumekit.base import limits
 from plumekit.base.arrays import Array
 from plumekit.base.errors import InputError
+from plumekit.base.progress import tracked
 from plumekit.sites.mapping.integration import MOMENTS, Moments
 from plumekit.sites.mapping.kriging import Kriging
 from plumekit.sites.mapping.network import Network, covering_axis, simpson_weights
@@ -93,23 +94,33 @@ def _lattice(points: Array, spacing: float, maps: int, source: str | None) -> li
     return [covering_axis(0, length, spacing) for length in extent]
 
 
-def grid_integrals(integrals: pd.DataFrame, site: Site) -> xr.Dataset:
-    """Map each round's depth integrals on one lattice, with the errors of its moments."""
+def plan_grid(integrals: pd.DataFrame, site: Site) -> tuple[Array, dict[Any, Network], Array, Array]:
+    """The local origin, each round's network about it, and the axes of the lattice that covers them all."""
     origin = integrals[["x", "y"]].min().to_numpy()
-    rounds = dict(iter(integrals.groupby(["tracer", "time"])))
     # Rounded, so that the same network gives the same maps wherever its origin lies.
-    networks = {key: Network((part[["x", "y"]].to_numpy() - origin).round(7)) for key, part in rounds.items()}
-    tracers, times = (list(np.unique(integrals[name])) for name in ("tracer", "time"))
+    networks = {
+        key: Network((part[["x", "y"]].to_numpy() - origin).round(7))
+        for key, part in integrals.groupby(["tracer", "time"])
+    }
     spacing = site.gridding.spacing or float(f"{min(each.node_spacing for each in networks.values()):.2g}")
     points = np.concatenate([network.points for network in networks.values()])
-    x, y = _lattice(points, spacing, len(tracers) * len(times), site.samples)
+    x, y = _lattice(
+        points, spacing, integrals["tracer"].nunique() * integrals["time"].nunique(), site.samples
+    )
+    return origin, networks, x, y
 
+
+def grid_integrals(integrals: pd.DataFrame, site: Site) -> xr.Dataset:
+    """Map each round's depth integrals on one lattice, with the errors of its moments."""
+    origin, networks, x, y = plan_grid(integrals, site)
+    rounds = dict(iter(integrals.groupby(["tracer", "time"])))
+    tracers, times = (list(np.unique(integrals[name])) for name in ("tracer", "time"))
     sizes = {"x": len(x), "y": len(y)} | dict.fromkeys(_MATRIX, len(MOMENTS))
     data = {
         name: np.full((len(tracers), len(times), *(sizes[dim] for dim in dims)), np.nan)
         for name, (dims, _, _) in _VARIABLES.items()
     }
-    for (tracer, time), samplers in rounds.items():
+    for (tracer, time), samplers in tracked(rounds.items(), "maps"):
         for name, value in _map_round(samplers, networks[tracer, time], x, y, site.gridding).items():
             data[name][tracers.index(tracer), times.index(time)] = value
 

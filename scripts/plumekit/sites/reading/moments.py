@@ -67,4 +67,4 @@ def read_moments(site: Site) -> Records:
     repeated = lines.duplicated(["tracer", "time"])
     _refuse(table, repeated, None, "an earlier row has the same tracer and time. Keep one of them.")
     lines = lines.assign(row=table.rows, left_out=np.where(names.isna(), "not a tracer of this site", ""))
-    return Records(table.source, lines, table.skipped, table.notes)
+    return Records(table.source, lines, table.skipped, table.notes, table.columns())

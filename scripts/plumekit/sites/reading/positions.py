@@ -17,9 +17,9 @@ COLUMNS = ("sampler", "port", "length_unit", *LENGTHS)
 
 def _lengths(table: Table, site: Site) -> pd.DataFrame:
     stated = table.text("length_unit")
-    distinct = {name_key(unit) for unit in stated if unit}
+    distinct = {name_key(unit): unit for unit in stated if unit}
     # A unit stated on one row only, as is common, holds for the whole table.
-    fallback = distinct.pop() if len(distinct) == 1 else site.length_unit
+    fallback = distinct.popitem()[1] if len(distinct) == 1 else site.length_unit
     row_units = [unit or fallback for unit in stated]
     return pd.DataFrame({name: table.numbers(name, "m", row_units) for name in LENGTHS if name in table})
 

@@ -68,4 +68,10 @@ def read_samples(site: Site) -> Records:
         raise InputError(f"{table.source}: no row holds a result for the site's tracers. Check the file.")
     _check_complete(table, usable, site)
     notes = [note for each in tables for note in each.notes]
-    return Records(table.source, lines.drop(columns="index"), table.skipped, notes)
+    return Records(
+        table.source,
+        lines.drop(columns="index"),
+        table.skipped,
+        notes,
+        [column for each in tables for column in each.columns()],
+    )

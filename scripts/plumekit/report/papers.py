@@ -1,0 +1,31 @@
+"""A paper's section of the report: its figures, and its claims beside our numbers."""
+
+from collections import Counter
+
+from plumekit.papers.catalogue import paper
+from plumekit.report.rounding import number, plain, rounded
+from plumekit.report.section import RESULTS, Picture, Section, Table, caption, stored
+
+
+def paper_section(name: str) -> Section:
+    source, folder = paper(name), RESULTS / "papers" / name
+    claims = stored(folder / "claims.csv")
+    tally = ", ".join(
+        f"{verdict}: {count}" for verdict, count in Counter(row["verdict"] for row in claims).most_common()
+    )
+    section = Section("paper", name, headlines=[(f"{len(claims)} claims", tally)])
+    section.findings.append(
+        f"{source.title}. We computed {len(claims)} of its numbers and statements ({tally})."
+    )
+    for figure, path in source.captions.items():
+        title = f"Figure {int(figure.removeprefix('figure_'))}."
+        section.pictures.append(Picture.read(folder / f"{figure}.png", title, caption(path)))
+    rows = []
+    for row in claims:
+        published, ours, tolerance = (number(row[key]) for key in ("published", "computed", "tolerance"))
+        shown = rounded(ours, ours - tolerance / 2, ours + tolerance / 2)[0]
+        rows.append([row["claim"], f"{published:g}", shown, plain(tolerance, 2), row["verdict"], row["note"]])
+    section.tables.append(
+        Table("Claims", ["claim", "published", "ours", "tolerance", "verdict", "note"], rows)
+    )
+    return section
