@@ -1,14 +1,21 @@
 """The site chain, from a synthetic samples file to the summary."""
 
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Row, peak_megabytes, seconds
 from plumekit import analyse_site
+from plumekit.output.files import write_csv
+from plumekit.sites import chain
+from plumekit.sites.settings import Site
 from plumekit.sites.synthetic import INJECTION, SyntheticPlume
+from plumekit.tables.records import write_reading
 
 
 def _chain(survey: pd.DataFrame, repeats: int) -> float:
@@ -35,3 +42,66 @@ def samplers() -> Iterator[Row]:
         taken, count = _chain(survey, 1 if first else 2), survey["sampler"].nunique()
         first = first or taken
         yield Row(f"samplers_{count}", "the smallest round", taken, first, f"Peak {peak_megabytes():.0f} MB.")
+
+
+def _export(path: Path, rows: int) -> None:
+    """In the layout of EQuIS: 500 wells, 20 analytes, and as many rounds as it takes."""
+    random, index = np.random.default_rng(1), np.arange(rows)
+    well, days = index // 20 % 500, pd.Timestamp("2000-01-15") + pd.to_timedelta(index // 10_000 * 60, "D")
+    values, places = random.lognormal(0, 2, rows).round(3), random.uniform(0, 3000, (500, 2)).round(2)
+    names = pd.Series(well).map("MW-{:03d}".format)
+    table = {
+        **{
+            "SYS_LOC_CODE": names,
+            "SYS_SAMPLE_CODE": names + days.strftime("_%Y%m%d"),
+            "SAMPLE_DATE": days.strftime("%m/%d/%Y 9:30:00 AM"),
+        },
+        **{
+            "SAMPLE_TYPE_CODE": "N",
+            "MATRIX_CODE": "WG",
+            "START_DEPTH": 20,
+            "END_DEPTH": 30,
+            "DEPTH_UNIT": "ft",
+            "FRACTION": "D",
+        },
+        **{
+            "TEST_TYPE": "INITIAL",
+            "CAS_RN": "14797-55-8",
+            "CHEMICAL_NAME": pd.Series(index % 20).map("Solute {}".format),
+        },
+        **{
+            "REPORT_RESULT_VALUE": np.maximum(values, 0.1),
+            "REPORT_RESULT_UNIT": "mg/L",
+            "REPORT_RESULT_LIMIT": 0.1,
+        },
+        **{
+            "REPORTABLE_RESULT": "Yes",
+            "DETECT_FLAG": np.where(values < 0.1, "N", "Y"),
+            "INTERPRETED_QUALIFIERS": np.where(values < 0.1, "U", ""),
+        },
+        **{"X_COORD": places[well, 0] + 2e6, "Y_COORD": places[well, 1] + 3e5},
+    }
+    write_csv(pd.DataFrame(table), path)
+
+
+def _read(path: Path) -> None:
+    samples, records = chain.read(Site(samples=str(path), porosity=0.3, thickness=5, length_unit="ft"))
+    write_csv(samples, path.with_name("samples.csv"))
+    write_reading(records, path.parent)
+
+
+def reading() -> Iterator[Row]:
+    times = []
+    with TemporaryDirectory() as folder, ProcessPoolExecutor(1) as pool:
+        for rows in (100_000, 1_000_000):
+            pool.submit(
+                _export, path := Path(folder, "synthetic.csv"), rows
+            ).result()  # its memory is not ours
+            times.append(seconds(partial(_read, path), 1))
+    yield Row(
+        "reading",
+        "a tenth of the rows",
+        times[1],
+        times[0],
+        f"A million rows, all used. Peak {peak_megabytes():.0f} MB.",
+    )

@@ -8,6 +8,7 @@ dependencies:
   - pandas =3.1.2
   - pint =0.25.3
   - pydantic =2.14.4
+  - pyproj =3.7.2
   - python-calamine =0.11.0
   - pyyaml =6.0.5
   - scipy =1.17.1

@@ -48,7 +48,9 @@ rule site_grid:
     params:
         site=lambda w: layout.site_settings(w.site, "calibration"),
         seed=layout.project.seed,
-        code=code_hash("job_grid", without=("plumekit.sites.reading", "plumekit.sites.fitting")),
+        code=code_hash(
+            "job_grid", without=("plumekit.sites.reading", "plumekit.sites.fitting", "plumekit.tables")
+        ),
     script:
         "../scripts/job_grid.py"
 

@@ -4,4 +4,4 @@ keep-going: true
 rerun-incomplete: true
 scheduler: greedy
 # As large as an input may be, so that one that was only touched reruns nothing.
-max-checksum-file-size: 200MB
+max-checksum-file-size: 500MB

@@ -8,7 +8,8 @@ from statistics import median
 
 from plumekit.base.errors import InputError
 from plumekit.base.fields import TableFormat
-from plumekit.tables.table import Column, Table, check_mapping, read_table
+from plumekit.tables.reader import check_mapping, read_table
+from plumekit.tables.table import Column, Table
 
 _COLUMNS = ("time", "date", "magnitude", "direction", "azimuth")
 _GAP = 5  # times the usual interval

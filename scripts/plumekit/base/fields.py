@@ -165,6 +165,7 @@ class TableFormat(Settings):
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    ignore_columns: Annotated[tuple[str, ...], OneOrMore] = ()
 
 
 class PositionRange(Settings):

@@ -9,6 +9,8 @@ from plumekit.base.errors import shown
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 KG_PER_M3_IN_MG_PER_L = 1e-3
+# For each unit of concentration: that of a plume's total, and how much of it a cubic metre holds.
+TOTALS = {"mg/L": ("kg", KG_PER_M3_IN_MG_PER_L), "Bq/L": ("Bq", 1e3)}
 
 # Pint evaluates what it is given, so only plain products of named units reach it.
 _FACTOR = r"[a-zA-Z_μ°%]+(?:\*\*-?\d)?"
@@ -24,6 +26,24 @@ _SPELLINGS = {
 }
 # In dilute water a part per million is a milligram per litre.
 _BY_WEIGHT = {"ppm": "mg/l", "ppb": "ug/l"}
+_ACTIVITY = re.compile(r"(?i)([fpnuμmkgt]?)(bq|ci)(?: ?/ ?(m?l|m3|dm3))?")
+_PREFIXES = {
+    "": 1,
+    "f": 1e-15,
+    "p": 1e-12,
+    "n": 1e-9,
+    "u": 1e-6,
+    "μ": 1e-6,
+    "m": 1e-3,
+    "k": 1e3,
+    "g": 1e9,
+    "t": 1e12,
+}
+_LITRES = {"l": 1, "dm3": 1, "ml": 1e-3, "m3": 1e3}
+_BASIS = re.compile(
+    r"(.*?)[\s,(-]*(?:\b[Aa][Ss] ?|(?<=/[lL])[ -]|(?<=NO3)-|(?<=NH4)-|"
+    r"(?<=[Nn]itrate)-)([A-Z][A-Za-z\d]{0,5}|n|no3|nitrogen|nitrate)\)?"
+)
 _ANY_CASE = ("m", "m2", "d", "kg", "degree", "mg/L")  # what tables hold, often in capitals
 
 
@@ -76,12 +96,29 @@ def _in_small_letters(unit: str, target: str) -> float | None:
     return scale
 
 
+def _activity(unit: str, target: str) -> float:
+    """Laboratories write these in capitals, where P can only be pico."""
+    if unit == "TU" and target == "Bq/L":
+        return 0.118  # the tritium unit
+    match = _ACTIVITY.fullmatch(unit.replace("**", ""))
+    if not match or bool(match[3]) != (target == "Bq/L"):
+        raise ValueError(f"{shown(unit)} is not a known unit. Use one like {target}.")
+    if match[1] == "M" and match[2].isupper():
+        raise ValueError(f"{shown(unit)} may be milli or mega. Write the one you mean.")
+    prefix = 1e6 if match[1] == "M" else _PREFIXES[match[1].lower()]
+    return significant(
+        prefix * {"bq": 1, "ci": 3.7e10}[match[2].lower()] / _LITRES[(match[3] or "l").lower()]
+    )
+
+
 @cache
 def factor(unit: str, target: str) -> float:
     """What a number in `unit` is multiplied by to be in `target`. Where letter case matters, it is respected."""
     if unit == target:
         return 1.0
     unit = unicodedata.normalize("NFKC", unit).strip().replace("−", "-").replace("^", "**")
+    if target in ("Bq", "Bq/L"):
+        return _activity(unit, target)
     if target == "mg/L" and re.fullmatch(r"[MP]g ?/ ?[lL]", unit):
         unit = unit.lower()  # a spreadsheet's capital: no litre holds a megagram
     try:
@@ -98,6 +135,32 @@ def is_unit(text: str, target: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+def split_basis(text: str) -> tuple[str, str]:
+    """'mg/l as N' gives ('mg/l', 'N'), and 'Nitrate (as NO3)' gives ('Nitrate', 'NO3')."""
+    match = _BASIS.fullmatch(text)
+    if not match:
+        return text, ""
+    return match[1], {"n": "N", "no3": "NO3", "nitrogen": "N", "nitrate": "NO3"}.get(
+        match[2].lower(), match[2]
+    )
+
+
+@cache
+def concentration_unit(text: str) -> tuple[str, float, str]:
+    """Our unit for results in this one, mg/L or Bq/L; the factor to it; and what they are expressed as, if it says."""
+    unit, basis = split_basis(re.sub(r"(?i)^(\w?g) ?(N|P|NO3) ?/ ?l$", r"\1/L as \2", text))
+    unit = unit.replace(" per ", "/").replace("picocuries/liter", "pCi/L")
+    target = "Bq/L" if _ACTIVITY.match(unicodedata.normalize("NFKC", unit)) or unit == "TU" else "mg/L"
+    return target, factor(unit, target), basis
+
+
+def is_concentration_unit(text: str) -> bool:
+    try:
+        return bool(text and concentration_unit(text))
+    except ValueError:
+        return False
 
 
 def significant(value: float) -> float:

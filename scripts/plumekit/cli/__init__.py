@@ -18,7 +18,17 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     starter = commands.add_parser("init", help="start a project with a commented config and example data")
     starter.add_argument("folder", type=Path)
-    starter.add_argument("--papers", action="store_true", help="set up the reproduction of the four sources")
+    source = starter.add_mutually_exclusive_group()
+    source.add_argument(
+        "--from",
+        dest="files",
+        metavar="FILE",
+        type=Path,
+        nargs="+",
+        default=[],
+        help="your results, and your wells' positions if they are apart",
+    )
+    source.add_argument("--papers", action="store_true", help="set up the reproduction of the four sources")
     checker = commands.add_parser(
         "check", help="check the config and read every data file, without writing results"
     )
@@ -42,7 +52,7 @@ def _dispatch(arguments: list[str]) -> None:
         return check(options.configfile)
     from plumekit.cli.init import init
 
-    return init(options.folder, options.papers)
+    return init(options.folder, options.papers, options.files)
 
 
 def main() -> None:

@@ -17,8 +17,17 @@ def _starter_files(papers: bool) -> dict[str, Path]:
     return files | {"config/config.yaml": root / "config/starter.yaml"}
 
 
-def init(folder: Path, papers: bool) -> None:
+def init(folder: Path, papers: bool, files: list[Path]) -> None:
     contents = {folder / name: source.read_bytes() for name, source in _starter_files(papers).items()}
+    advice = "Edit config/config.yaml there, or try it as it is."
+    if files:
+        from plumekit.cli.draft import draft
+
+        config, advice = draft(folder, files)
+        contents = {
+            path: content for path, content in contents.items() if path.parent != folder / "config/data"
+        }
+        contents[folder / "config/config.yaml"] = config.encode()
     present = [path for path in contents if os.path.lexists(path)]
     if clashes := [
         str(path) for path in present if not path.is_file() or path.read_bytes() != contents[path]
@@ -30,6 +39,4 @@ def init(folder: Path, papers: bool) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("xb") as file:
             file.write(contents[path])
-    print(
-        f"Started a project in {folder}. Edit config/config.yaml there, or try it as it is: `plumekit run`."
-    )
+    print(f"Started a project in {folder}. {advice} Then, in that folder: `plumekit run`.")

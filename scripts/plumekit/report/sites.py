@@ -108,7 +108,10 @@ def _moments_table(moments: list[dict[str, str]]) -> Table:
         [
             row["tracer"],
             _when(row),
-            *(estimate(column(row, name, "kg" * (name == "mass"))) if row[name] else "" for name in names),
+            *(
+                estimate(column(row, name, row["mass_unit"] * (name == "mass"))) if row[name] else ""
+                for name in names
+            ),
         ]
         for row in moments
     ]

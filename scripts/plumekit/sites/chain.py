@@ -13,7 +13,7 @@ from plumekit.base.document import validated
 from plumekit.sites.fitting import spreading, transport
 from plumekit.sites.fitting.findings import Findings
 from plumekit.sites.mapping.doubts import round_notes
-from plumekit.sites.mapping.gridding import grid_integrals
+from plumekit.sites.mapping.gridding import described, grid_integrals
 from plumekit.sites.mapping.moments import arranged, grid_moments, with_both_axes
 from plumekit.sites.mapping.profiles import depth_integrals
 from plumekit.sites.reading.cleaning import clean_samples
@@ -44,7 +44,7 @@ def read(site: Site) -> tuple[pd.DataFrame, Records]:
 
 def map_samples(samples: pd.DataFrame, site: Site) -> xr.Dataset:
     """Step 2: integrate over depth at each sampler, (9) and (11), and map the integrals in plan view."""
-    return grid_integrals(depth_integrals(samples, site), site)
+    return described(grid_integrals(depth_integrals(samples, site), site), samples)
 
 
 def fit_grid(grid: xr.Dataset, site: Site, notes: list[str]) -> SiteResults:

@@ -1,6 +1,7 @@
 """The settings of one site."""
 
-from typing import Annotated, Literal, Self
+import re
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -31,12 +32,46 @@ class MeasurementError(Settings):
     ceiling: Concentration | None = None
 
 
+_AMOUNTS = ("injected_mass", "background", "detection_limit", "threshold", "floor", "ceiling")
+
+
+def _in_becquerels(block: dict[str, Any], seen: set[str]) -> dict[str, Any]:
+    """The same, with activities as bare numbers. Adds to `seen` the unit of each value that states one."""
+    block = {
+        key: _in_becquerels(value, seen) if isinstance(value, dict) else value for key, value in block.items()
+    }
+    for key in (key for key in _AMOUNTS if isinstance(block.get(key), str)):
+        unit = re.sub(units.NUMBER, "", block[key], count=1).strip()
+        if units.is_unit(unit, target := "Bq" if key == "injected_mass" else "Bq/L"):
+            block[key] = units.convert(block[key], target)
+            seen.add("Bq/L")
+        elif unit:
+            seen.add("mg/L")
+    return block
+
+
 class Tracer(Settings):
+    """With the `unit` Bq/L, its concentrations are in that and its mass is in Bq."""
+
     injected_mass: Mass | None = None
     background: Concentration = 0.0
     detection_limit: Concentration | None = None
+    threshold: Annotated[Concentration, Field(gt=0)] | None = None
     error: MeasurementError = MeasurementError()
     aliases: Annotated[tuple[str, ...], OneOrMore] = ()
+    unit: Literal["mg/L", "Bq/L"] | None = None
+    basis: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_one_unit(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        seen = {str(given["unit"])} if given.get("unit") else set()
+        given = _in_becquerels(given, seen)
+        if seen >= {"mg/L", "Bq/L"}:
+            raise ValueError("its keys mix units of mass and of activity. Give all in one kind.")
+        return given | {"unit": given.get("unit") or next(iter(seen), None)}
 
 
 class Gridding(Settings):
@@ -59,6 +94,14 @@ class Site(TableFormat):
     locations: str | None = None
     locations_sheet: str | None = None
     length_unit: str = "m"
+    crs: str | None = None
+    fraction: Literal["filtered", "total"] | None = None
+    codes: dict[str, Literal["sample", "nondetect", "above", "rejected", "blank", "filtered", "total"]] = (
+        Field(default_factory=dict)
+    )
+    assumed: Annotated[
+        tuple[Literal["porosity", "thickness", "length_unit", "crs", "fraction"], ...], OneOrMore
+    ] = ()
     thickness: Length | None = None
     injection_date: Date | None = None
     porosity: Porosity | None = None
@@ -74,6 +117,11 @@ class Site(TableFormat):
     def _is_a_length(cls, unit: str) -> str:
         units.factor(unit, "m")
         return unit
+
+    @field_validator("crs", mode="before")
+    @classmethod
+    def _code_alone(cls, given: object) -> object:
+        return f"EPSG:{given}" if isinstance(given, int) else given
 
     @field_validator("tracers", mode="before")
     @classmethod

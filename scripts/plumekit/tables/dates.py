@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from plumekit.base.errors import shown
@@ -86,3 +87,10 @@ def parse_date(text: str, order: str | None) -> datetime:
         pass
     read_as = f" when read {order.replace('_', ' ')}" if order and _YEAR_LAST.match(text) else ""
     raise ValueError(f"{shown(text)} is not a date{read_as}. Write it as 1982-08-24.")
+
+
+def is_date(text: str) -> bool:
+    for order in ("day_first", "month_first"):
+        with suppress(ValueError):
+            return bool(parse_date(text, order))
+    return False

@@ -15,7 +15,7 @@ _OTHER = {".": ",", ",": "."}
 
 
 def is_blank(text: str) -> bool:
-    return text.casefold() in BLANKS
+    return text.casefold() in BLANKS or not text.strip("-")
 
 
 def _parts(text: str) -> re.Match[str] | None:

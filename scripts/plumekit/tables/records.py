@@ -25,15 +25,17 @@ class Records:
     def account(self) -> pd.DataFrame:
         """Each row of the file as used, merged or left out, with the reason."""
         lines = self.table.reindex(columns=["row", "tracer", "left_out", "merged", "remark"]).fillna("")
-        lines["status"] = "used"
-        lines.loc[lines["merged"] != "", "status"] = "merged"
-        lines.loc[lines["left_out"] != "", "status"] = "left out"
-        remarks = (lines["merged"].astype(str) + "; " + lines["remark"].astype(str)).str.strip("; ")
-        lines["reason"] = lines["left_out"].where(lines["left_out"] != "", remarks)
-        others = [(row, "", "left out", reason) for row, reason in self.skipped.items()]
+        left_out, merged, remark = (lines[name].astype(str) for name in ("left_out", "merged", "remark"))
+        status = pd.Series("used", lines.index).mask(merged != "", "merged").mask(left_out != "", "left out")
+        reason = left_out.where(left_out != "", (merged + "; " + remark).str.strip("; "))
         columns = ["row", "tracer", "status", "reason"]
-        everything = [*lines[columns].itertuples(index=False, name=None), *others]
-        return pd.DataFrame(sorted(everything), columns=columns)
+        others = pd.DataFrame(
+            [(row, "", "left out", why) for row, why in self.skipped.items()], columns=columns
+        )
+        everything = pd.concat([lines.assign(status=status, reason=reason)[columns], others]).astype(
+            {"row": int}
+        )
+        return everything.sort_values(columns, ignore_index=True)
 
 
 def write_reading(records: Records, folder: Path) -> None:

@@ -23,6 +23,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PREAMBLE_LINES = 20_000
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
@@ -39,7 +40,10 @@ def read_sheets(path: Path, encoding: str | None, notes: list[str]) -> dict[str,
     raw = path.read_bytes()
     if raw.startswith(_WORKBOOK_SIGNATURES):
         return _workbook(path, raw)
-    return {"": _filled(path, _split(path, _decode(path, raw, encoding, notes)))}
+    raw = _decode(
+        path, raw, encoding, notes
+    ).encode()  # as text, a large file would take four times the memory
+    return {"": _filled(path, _split(path, raw))}
 
 
 def _check_size(path: Path, size: int, limit: int) -> None:
@@ -87,13 +91,15 @@ def _decode(path: Path, raw: bytes, encoding: str | None, notes: list[str]) -> s
         ) from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text table. Save it as CSV or xlsx.")
-    return text.translate(_INVISIBLE).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _separator(lines: list[str]) -> str:
     """The separator that splits most lines alike. Commas come last, as they also stand in numbers."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\n?', lines[0], re.IGNORECASE)):
         return declared[1]
+
+    lines = [line for line in lines if not line.startswith("#")][:200] or lines[:200]
 
     def agreement(separator: str) -> int:
         widths = Counter(len(row) for row in csv.reader(lines, delimiter=separator) if len(row) > 1)
@@ -104,17 +110,28 @@ def _separator(lines: list[str]) -> str:
     return next(mark for mark, score in scores.items() if score >= 0.6 * best) if best else " "
 
 
-def _split(path: Path, text: str) -> Iterator[Row]:
-    _check_extent(path, text.count("\n"), max(map(text.count, ",;\t|")))
-    number = 1
+class _Cells(dict[str, str]):
+    """Each distinct text is tidied once, and held once."""
+
+    def __missing__(self, text: str) -> str:
+        tidy = " ".join((text if text.isprintable() else text.translate(_INVISIBLE)).split())
+        self[text] = text if tidy == text else tidy
+        return self[text]
+
+
+def _split(path: Path, raw: bytes) -> Iterator[Row]:
+    _check_extent(path, raw.count(b"\n"), max(map(raw.count, b",;\t|")))
+    number, tidy = 1, _Cells().__getitem__
     try:
-        separator = _separator(list(islice(io.StringIO(text), 200)))
-        lines = (line.strip() if separator == " " else line for line in io.StringIO(text))
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        separator = _separator(list(islice(map(bytes.decode, io.BytesIO(raw)), _PREAMBLE_LINES)))
+        lines = map(bytes.decode, io.BytesIO(raw))
+        reader = csv.reader(
+            map(str.strip, lines) if separator == " " else lines, delimiter=separator, skipinitialspace=True
+        )
         for cells in reader:
             if reader.line_num > number + 20:
                 raise csv.Error("a quotation mark is never closed")
-            yield number, [" ".join(cell.split()) for cell in cells]
+            yield number, list(map(tidy, cells))
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, row {number}: {error}. Check the quotation marks from there on.") from None
@@ -148,7 +165,7 @@ def _workbook(path: Path, raw: bytes) -> dict[str, list[Row]]:
 
 def _check_archive(path: Path, archive: zipfile.ZipFile) -> None:
     """A small workbook can unpack to gigabytes, or hold one stray cell that makes a sheet enormous."""
-    _check_size(path, sum(member.file_size for member in archive.infolist()), 3 * limits.FILE_BYTES)
+    _check_size(path, sum(member.file_size for member in archive.infolist()), limits.FILE_BYTES + 100_000_000)
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             rows = columns = 0

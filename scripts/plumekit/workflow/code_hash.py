@@ -45,6 +45,7 @@ def code_hash(*modules: str, without: tuple[str, ...] = (), texts: tuple[str, ..
         *map(_path, used),
         *(path for text in texts for path in sorted(SCRIPTS.glob(f"plumekit/{text}"))),
     ]
+    paths += [data for path in paths if (data := path.with_suffix(".toml")).is_file()]  # a module's own data
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:16]
 
 

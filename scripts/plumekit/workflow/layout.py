@@ -164,7 +164,7 @@ class Layout:
     def site_cost(self, name: str) -> Cost:
         """From the size of its files; the constant part covers kriging the largest round allowed."""
         size = sum(Path(path).stat().st_size for path in self.site_files(name) if Path(path).exists()) / 1e6
-        return Cost(seconds=20 + 30 * size, megabytes=math.ceil(min(600 + 800 * size, 2500) + 40 * size))
+        return Cost(seconds=20 + 30 * size, megabytes=math.ceil(min(600 + 800 * size, 2500) + 10 * size))
 
     def study_settings(self, name: str) -> str:
         return self.project.studies[name].model_dump_json()

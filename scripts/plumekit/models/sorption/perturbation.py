@@ -84,7 +84,8 @@ def first_order(p: SorptionParameters) -> dict[str, Array]:
 
 @lru_cache(maxsize=256)  # the points of a sweep share most of them
 def _pair_terms(first: int, second: int, rate: Decimal, _digits: int) -> tuple[Exponentials, Exponentials]:
-    """Q₁ and Q₂ of the kernels f = e_first and g = e_second, whose correlation fades as W = exp(−`rate` · t) along the path.
+    """Q₁ and Q₂ of the kernels f = e_first and g = e_second, whose correlation fades as W = exp(−`rate` · t) along
+    the path.
 
         Q₁ = W ∗ (2IC − tC) + P₁₀,    Q₂ = W ∗ (2IIC − 4I(tC) + t²C) − P₂₀ − P₁₁
         Pᵢⱼ = I[(Lᵢf)(W ∗ Lⱼg) + (Lⱼg)(W ∗ Lᵢf)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
@@ -31,11 +32,15 @@ class SiteFigures:
     def has(self, *columns: str) -> bool:
         return not self.results.moments.dropna(subset=list(columns)).empty
 
-    def points(self, ax: Axes, x: str, y: str, label: str, x_label: str | None = None) -> None:
+    def points(
+        self, ax: Axes, x: str, y: str, label: str, x_label: str | None = None, only: pd.Index | None = None
+    ) -> None:
         """Draw one column of the moments against another."""
         rows = self.results.moments.dropna(subset=[x, y])
         looks = zip(cycle(style.COLOURS), cycle(style.MARKERS), rows.groupby("tracer"), strict=False)
         for index, (colour, marker, (tracer, own)) in enumerate(looks):
+            if only is not None and own.index[0] not in only:
+                continue
             if f"{y}_low" in own:
                 ax.vlines(own[x], own[f"{y}_low"], own[f"{y}_high"], colour, linewidth=0.6, alpha=0.7)
             flags = own.filter(like="enclosed_").all(axis="columns")
@@ -56,13 +61,16 @@ class SiteFigures:
                 ax.plot(times[~fitted], values[~fitted], ":", color=BLACK, label="beyond the fitted period")
 
     def mass(self, injected: dict[str, float | None]) -> Figure:
-        figure, (ax,) = panels(height=2.8)
-        self.points(ax, "time", "mass", "Mass in solution (kg)")
-        for tracer in self.results.moments["tracer"].unique():
-            ax.axhline(self.results.value("mean_mass", tracer), color=GREY, linestyle="--", label="mean")
-            if mass := injected.get(tracer):
-                ax.axhline(mass, color=BLACK, linewidth=0.8, label="injected")
-        from_zero(ax)
+        by_unit = list(self.results.moments.groupby("mass_unit"))
+        figure, axes = panels(columns=len(by_unit), height=2.8)
+        for ax, (unit, rows) in zip(axes, by_unit, strict=True):
+            label = f"{'Mass' if unit == 'kg' else 'Activity'} in solution ({unit})"
+            self.points(ax, "time", "mass", label, only=rows.index)
+            for tracer in rows["tracer"].unique():
+                ax.axhline(self.results.value("mean_mass", tracer), color=GREY, linestyle="--", label="mean")
+                if mass := injected.get(tracer):
+                    ax.axhline(mass, color=BLACK, linewidth=0.8, label="injected")
+            from_zero(ax)
         return figure
 
     def recovery(self) -> Figure:

@@ -19,13 +19,14 @@ def add_recovery(findings: Findings) -> None:
     moments["recovery"] = moments["mass"] / injected
     for name, rows in findings.rounds_with(["mass"], 1, "recovery", whole_run=True).groupby("tracer"):
         mass = regression.mean(rows["mass"], standard_errors(rows, "mass"), rows["time"])
-        findings.add("mean_mass", replace(mass, low=np.maximum(mass.low, min(mass.value, 0))), "kg", name)
+        unit = rows["mass_unit"].iloc[0]
+        findings.add("mean_mass", replace(mass, low=np.maximum(mass.low, min(mass.value, 0))), unit, name)
         if mass.value > 0 and len(rows) > 1:
             findings.add("mass_variation", Estimate(rows["mass"].std() / mass.value), "1", name)
         if given := findings.site.tracer(name).injected_mass:
             findings.add("recovery", Estimate.around(mass.value / given, mass.half_width / given), "1", name)
-            findings.add("mass_bias", Estimate.around(given - mass.value, mass.half_width), "kg", name)
-        else:
+            findings.add("mass_bias", Estimate.around(given - mass.value, mass.half_width), unit, name)
+        elif findings.site.injection_date or findings.site.moments:
             findings.notes.append(f"Skipped the recovery of {shown(name)}: it has no `injected_mass`.")
 
 

@@ -16,6 +16,7 @@ from plumekit.sites.mapping.network import Network, covering_axis, simpson_weigh
 from plumekit.sites.mapping.profiles import EDGE_SHARE
 from plumekit.sites.mapping.slope_projection import SlopeProjection
 from plumekit.sites.mapping.uncertainty import moment_errors
+from plumekit.sites.reading.projection import grid_mapping
 from plumekit.sites.settings import Gridding, Site
 
 _PLANE, _MATRIX = ("y", "x"), ("moment", "other_moment")
@@ -147,3 +148,19 @@ def grid_integrals(integrals: pd.DataFrame, site: Site) -> xr.Dataset:
         },
         attrs={"start_date": f"{start:%Y-%m-%d}", "gridding": site.gridding.method},
     )
+
+
+def described(grid: xr.Dataset, samples: pd.DataFrame) -> xr.Dataset:
+    """With each tracer's unit of concentration, and with the projection as CF asks, so that a GIS can place it."""
+    units = samples.groupby("tracer")["unit"].first()[grid["tracer"].values].tolist()
+    grid = grid.assign_coords(unit=("tracer", units, {"long_name": "unit of the tracer's concentrations"}))
+    for variable in grid.data_vars.values():
+        unit = variable.attrs["units"]
+        if "Bq/L" in units and unit.startswith("g"):
+            variable.attrs["units"] = unit if "mg/L" in units else f"kBq{unit[1:]}"
+            variable.attrs["comment"] = "For a tracer in Bq/L, kBq stands in place of g."
+    if crs := samples["crs"].iloc[0]:
+        for variable in grid.data_vars.values():
+            variable.attrs |= {"grid_mapping": "crs"} if "x" in variable.dims else {}
+        grid["crs"] = ((), np.int32(0), grid_mapping(crs) | {"long_name": "map projection", "source": crs})
+    return grid

@@ -8,7 +8,7 @@ import xarray as xr
 from scipy.special import stdtrit
 
 from plumekit.base.arrays import Array
-from plumekit.base.units import KG_PER_M3_IN_MG_PER_L
+from plumekit.base.units import TOTALS
 from plumekit.sites.mapping.integration import MOMENTS, Moments
 from plumekit.sites.mapping.network import simpson_weights
 
@@ -55,7 +55,8 @@ def _round_moments(
     rows, columns = np.nonzero(np.isfinite(plume["depth_integral"]))
     areas = simpson_weights(y)[rows] * simpson_weights(x)[columns]
     found = Moments.of(np.column_stack([x[columns], y[rows]]), areas * plume["depth_integral"][rows, columns])
-    to_mass = porosity * KG_PER_M3_IN_MG_PER_L
+    mass_unit, per_cubic_metre = TOTALS[plume["unit"]]
+    to_mass = porosity * per_cubic_metre
     mass, errors, freedom = to_mass * found.total, plume["moment_error"], plume["freedom"]
     height = areas @ plume["height_integral"][rows, columns] / found.total if found.total > 0 else np.nan
     turn = rotation(direction)
@@ -74,17 +75,20 @@ def _round_moments(
         "effective_samplers": freedom,
         "enclosed_sideways": not plume["open_sideways"],
         "enclosed_vertically": not plume["open_vertically"],
+        "mass_unit": mass_unit,
     }
 
 
 def grid_moments(grid: xr.Dataset, porosity: float, direction: float = np.nan) -> pd.DataFrame:
     """One row for each tracer and round. The `PATH_AXES` columns need the `direction` of travel."""
-    arrays = {str(name): variable.values for name, variable in grid.data_vars.items()}
+    arrays = {str(name): variable.values for name, variable in grid.data_vars.items() if variable.ndim > 1}
     x, y, tracers, times = (grid[name].values for name in ("x", "y", "tracer", "time"))
     start, rows = pd.Timestamp(grid.attrs["start_date"]), []
     for i, j in zip(*np.nonzero(np.isfinite(arrays["samplers"])), strict=True):
         label = {"tracer": str(tracers[i]), "date": start + pd.Timedelta(days=times[j]), "time": times[j]}
-        plume = {name: values[i, j] for name, values in arrays.items()}
+        plume = {name: values[i, j] for name, values in arrays.items()} | {
+            "unit": str(grid["unit"].values[i])
+        }
         rows.append(label | _round_moments(plume, x, y, porosity, direction))
     return pd.DataFrame(rows)
 

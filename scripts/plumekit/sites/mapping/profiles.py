@@ -16,12 +16,29 @@ _RIPPLES = (
 )  # turns from one port to the next: the shortest wave that ports can see, and one near it
 
 
+def _by_level(samples: pd.DataFrame) -> pd.DataFrame:
+    """Wells in one place that no depth tells apart share that level equally."""
+    level = [*SAMPLER, "z"]
+    if not samples.duplicated(level).any():
+        return samples
+    wells = samples.assign(limit=samples["limit"].where(samples["nondetect"], 0)).groupby(level, dropna=False)
+    means = dict.fromkeys(["excess", "error", "limit", "screen", "time"], "mean")
+    return wells.agg(means | {"sampler": "first", "nondetect": "any"}).reset_index()
+
+
 def _port_lengths(samples: pd.DataFrame, site: Site, above: pd.Series, below: pd.Series) -> pd.Series:
     """The height that each port stands for: the trapezoid rule, closed to zero beyond the end ports."""
     closure = site.gridding.closure
     lengths = (above.fillna(closure * below) + below.fillna(closure * above)) / 2
     if site.thickness:
-        return lengths.fillna(site.thickness)
+        screens = samples["screen"].where(samples["screen"] > 0)
+        place = [samples[key] for key in SAMPLER]
+        is_nest = (samples["sampler"].groupby(place).transform("nunique") > 1) & screens.notna().groupby(
+            place
+        ).transform("all")
+        return lengths.mask(
+            is_nest, site.thickness * screens / screens.groupby(place).transform("sum")
+        ).fillna(site.thickness)
     # A lone port stands for its screen, or else for the height that ports elsewhere do.
     lengths = lengths.fillna(samples["screen"].where(samples["screen"] > 0)).fillna(lengths.median())
     if lengths.isna().any():
@@ -51,7 +68,7 @@ def depth_integrals(samples: pd.DataFrame, site: Site) -> pd.DataFrame:
     C is the concentration above background (mg/L) and z the elevation (m). z₀ is the round's `level`, near the plume's
     centre, so that a far datum costs no accuracy.
     """
-    samples = samples.sort_values([*SAMPLER, "z"])
+    samples = _by_level(samples).sort_values([*SAMPLER, "z"])
     ports = samples.groupby(SAMPLER)
     below, above = ports["z"].diff(), -ports["z"].diff(-1)
     length = _port_lengths(samples, site, above, below)

@@ -12,10 +12,11 @@ from plumekit.tables.records import Records
 
 MIN_SAMPLERS = 4
 _SHARE_OF_LIMIT = {"zero": 0.0, "half": 0.5, "limit": 1.0}
-_PORT = ["tracer", "round", "x", "y", "z"]
+_PORT = ["tracer", "round", "x", "y", "z", "sampler"]
 _COLUMNS = [
     *("sampler", "x", "y", "z", "screen", "date", "round", "time", "tracer"),
     *("concentration", "unit", "nondetect", "limit", "excess", "error", "replicates"),
+    *("above", "basis", "crs"),
 ]
 
 
@@ -58,7 +59,7 @@ def _with_values(lines: pd.DataFrame, site: Site, source: str) -> pd.DataFrame:
     unknown = nondetect & limit.isna()
     if unknown.any() and site.nondetects != "zero":
         raise InputError(
-            f"{source}, row {lines['row'][unknown].iloc[0]}: this non-detect states no limit, which "
+            f"{source}, row {lines['row'][unknown].iloc[0]}: this non-detect states no limit above zero, which "
             f"`nondetects: {site.nondetects}` needs. Set the tracer's `detection_limit`."
         )
     value = lines["concentration"].mask(nondetect, _SHARE_OF_LIMIT[site.nondetects] * limit.fillna(0))
@@ -70,13 +71,16 @@ def _with_values(lines: pd.DataFrame, site: Site, source: str) -> pd.DataFrame:
         lower=setting(lambda tracer: tracer.error.floor),
         upper=setting(lambda tracer: tracer.error.ceiling).fillna(np.inf),
     )
-    remarks = [f"non-detect, taken as {site.nondetects}", f"negative ({site.negatives})"]
+    remarks = np.array(
+        ["", f"non-detect, taken as {site.nondetects}", f"negative ({site.negatives})", "a lower bound"],
+        object,
+    )
     return lines.assign(
         concentration=value,
         limit=limit,
         excess=excess,
         error=error.mask(nondetect, limit.fillna(0) / np.sqrt(12)),
-        remark=np.select([nondetect, negative], remarks, ""),
+        remark=remarks[np.select([nondetect, negative, lines["above"]], [1, 2, 3])],
     )
 
 
@@ -97,11 +101,37 @@ def _why_unusable(survey: pd.DataFrame, source: str) -> str:
 
 def _averaged(lines: pd.DataFrame) -> pd.DataFrame:
     means = dict.fromkeys(["concentration", "excess", "error", "limit", "screen", "time"], "mean")
-    ports = lines.sort_values("sampler", kind="stable").groupby(_PORT, dropna=False)
-    samples = ports.agg(means | {"sampler": "first", "date": "min", "nondetect": "all"})
-    samples = samples.assign(replicates=ports.size(), unit="mg/L").reset_index()
+    ports = lines.groupby(_PORT, dropna=False)
+    firsts = dict.fromkeys(["unit", "basis", "crs"], "first")
+    samples = ports.agg(means | firsts | {"date": "min", "nondetect": "all", "above": "any"})
+    samples = samples.assign(replicates=ports.size()).reset_index()
     samples["error"] /= np.sqrt(samples["replicates"])
     return samples[_COLUMNS]
+
+
+def _nest_notes(samples: pd.DataFrame, site: Site) -> list[str]:
+    wells = samples.drop_duplicates(["sampler", "x", "y", "z"])
+    notes = []
+    level = wells.groupby(["x", "y", "z"], dropna=False)["sampler"].transform("nunique") > 1
+    nested = (wells.groupby(["x", "y"])["sampler"].transform("nunique") > 1) & ~level & bool(site.thickness)
+    for chosen, how in (
+        (
+            level,
+            "with no depths to tell them apart. Each is kept, and stands for an equal share of the height there",
+        ),
+        (
+            nested & wells["screen"].notna(),
+            "as nested screens. Each is kept, and stands for a share of `thickness` by its length",
+        ),
+    ):
+        nests = [
+            " and ".join(map(shown, names.unique()[:4]))
+            for _, names in wells[chosen].groupby(["x", "y"])["sampler"]
+        ]
+        notes += [
+            f"{'; '.join(nests[:5])}{' and others' * (len(nests) > 5)} stand in one place, {how}."
+        ] * bool(nests)
+    return notes
 
 
 def clean_samples(records: Records, site: Site) -> tuple[pd.DataFrame, Records]:
@@ -123,8 +153,11 @@ def clean_samples(records: Records, site: Site) -> tuple[pd.DataFrame, Records]:
         )
     rows = used.groupby(_PORT, dropna=False)["row"]
     count, first_row = rows.transform("size"), rows.transform("min")
-    merged = ("mean of " + count.astype(str) + " replicates, from row " + first_row.astype(str)).where(
-        count > 1
+    merged = (
+        "mean of "
+        + count[count > 1].astype(str)
+        + " replicates, from row "
+        + first_row[count > 1].astype(str)
     )
     table = records.table.assign(merged=merged, remark=lines["remark"])
     table.loc[lines.index, "left_out"] = lines["left_out"]
@@ -132,4 +165,5 @@ def clean_samples(records: Records, site: Site) -> tuple[pd.DataFrame, Records]:
         notes.append(
             f"{unknown} non-detects state no limit and count as zero. Set `detection_limit` to weigh them."
         )
-    return _averaged(used), replace(records, table=table, notes=notes)
+    samples = _averaged(used)
+    return samples, replace(records, table=table, notes=notes + _nest_notes(samples, site))

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from plumekit.sites.reading.results import tracer_names
+from plumekit.base.errors import InputError, gathered
+from plumekit.sites.reading.analytes import tracer_names
 from plumekit.sites.settings import Site
+from plumekit.tables.reader import check_mapping, read_table
 from plumekit.tables.records import Records
-from plumekit.tables.table import Table, check_mapping, read_table
+from plumekit.tables.table import Table
 
 _COVARIANCES = ("cov_xx", "cov_yy", "cov_xy", "cov_ll", "cov_tt", "cov_lt")
 _UNITS = {"mass": "kg", "x": "m", "y": "m", "z": "m"} | dict.fromkeys(_COVARIANCES, "m2")
@@ -54,8 +56,12 @@ def read_moments(site: Site) -> Records:
         raise table.missing("x", ", or give `mass` or covariances")
     in_length_unit = {"m": site.length_unit, "m2": f"{site.length_unit}2", "kg": "kg"}
     lines = _times(table, site)
+    faults: list[str] = []
     for name, unit in (_UNITS | {"depth": "m"}).items():
-        lines[name] = table.numbers(name, unit, [in_length_unit[unit]] * len(lines))
+        with gathered(faults):
+            lines[name] = table.numbers(name, unit, [in_length_unit[unit]] * len(lines))
+    if faults:
+        raise InputError(*faults)
     lines["z"] = lines["z"].fillna(-lines.pop("depth"))
     for name in ("mass", "cov_xx", "cov_yy", "cov_ll", "cov_tt"):
         _refuse(table, lines[name] < 0, name, "this cannot be negative. Correct it, or empty the cell.")
@@ -66,5 +72,7 @@ def read_moments(site: Site) -> Records:
     lines.insert(0, "tracer", names.fillna(written))
     repeated = lines.duplicated(["tracer", "time"])
     _refuse(table, repeated, None, "an earlier row has the same tracer and time. Keep one of them.")
-    lines = lines.assign(row=table.rows, left_out=np.where(names.isna(), "not a tracer of this site", ""))
+    lines = lines.assign(
+        mass_unit="kg", row=table.rows, left_out=np.where(names.isna(), "not a tracer of this site", "")
+    )
     return Records(table.source, lines, table.skipped, table.notes, table.columns())

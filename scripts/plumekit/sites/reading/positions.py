@@ -3,49 +3,196 @@
 import numpy as np
 import pandas as pd
 
-from plumekit.base.errors import InputError, shown
+from plumekit.base import units
+from plumekit.base.errors import InputError, gathered, shown
+from plumekit.sites.reading import projection
+from plumekit.sites.reading.marks import by_row
+from plumekit.sites.reading.unknown import doubt, unknown_columns
 from plumekit.sites.settings import Site
-from plumekit.tables.headers import name_key
+from plumekit.tables import headers
+from plumekit.tables.headers import loose_key, name_key
 from plumekit.tables.table import Table
 
-LENGTHS = (
-    *("x", "y", "z", "depth", "ground", "screen_top", "screen_bottom"),
-    *("top_depth", "bottom_depth", "top_elevation", "bottom_elevation"),
+PLAN, DEGREES = ("x", "y"), ("longitude", "latitude")
+HEIGHTS = (
+    "z",
+    "depth",
+    "ground",
+    "screen_top",
+    "screen_bottom",
+    "top_depth",
+    "bottom_depth",
+    "top_elevation",
+    "bottom_elevation",
 )
-COLUMNS = ("sampler", "port", "length_unit", *LENGTHS)
+LENGTHS = (*PLAN, *HEIGHTS)
+COLUMNS = ("sampler", "port", "length_unit", "plan_unit", "depth_unit", "datum", *LENGTHS, *DEGREES)
+_FOOT = 0.3048
 
 
-def _lengths(table: Table, site: Site) -> pd.DataFrame:
-    stated = table.text("length_unit")
-    distinct = {name_key(unit): unit for unit in stated if unit}
-    # A unit stated on one row only, as is common, holds for the whole table.
-    fallback = distinct.popitem()[1] if len(distinct) == 1 else site.length_unit
-    row_units = [unit or fallback for unit in stated]
-    return pd.DataFrame({name: table.numbers(name, "m", row_units) for name in LENGTHS if name in table})
+def _row_units(table: Table, name: str) -> list[str] | None:
+    """Of a length, if a column states them. A unit on one row only, as is common, holds for the whole table."""
+    for role in ("plan_unit" if name in PLAN else "depth_unit", "length_unit"):
+        stated = table.text(role)
+        if distinct := {name_key(unit): unit for unit in set(stated) if unit}:
+            return [unit or min(distinct.values()) for unit in stated] if len(distinct) == 1 else stated
+    return None
 
 
-def _keys(table: Table, by_port: bool) -> list[tuple[str, str]]:
-    pairs = zip(table.text("sampler"), table.text("port"), strict=True)
-    return [(name_key(sampler), name_key(port) if by_port else "") for sampler, port in pairs]
+def _is_bare(table: Table, name: str) -> bool:
+    return not table.unit(name) and _row_units(table, name) is None
 
 
-def _looked_up(samples: Table, locations: Table, site: Site) -> pd.DataFrame:
+def _lengths(table: Table, site: Site, names: list[str], default: str) -> dict[str, list[float]]:
+    found, faults = {}, list[str]()
+    for name in (name for name in names if name in table):
+        if _is_bare(table, name) and "length_unit" not in site.model_fields_set:
+            table.assumed[table.found[name]] = default
+        with gathered(faults):
+            found[name] = table.numbers(
+                name, "m", [unit or default for unit in _row_units(table, name) or [""]]
+            )
+    if faults:
+        raise InputError(*faults)
+    return found
+
+
+def _projected(table: Table, site: Site, crs: str | None) -> tuple[pd.DataFrame, str]:
+    is_bare = _is_bare(table, "x")
+    plan = pd.DataFrame(_lengths(table, site, list(PLAN), "m" if crs else site.length_unit))
+    if crs:
+        table.assumed = {i: unit for i, unit in table.assumed.items() if i not in map(table.found.get, PLAN)}
+        plan *= projection.metres_per_unit(crs) if is_bare else 1
+        x, y, crs = projection.true_to_scale(plan["x"].to_numpy(), plan["y"].to_numpy(), crs, table.source)
+        return pd.DataFrame({"x": x, "y": y}), crs
+    if (
+        is_bare
+        and not site.crs
+        and projection.looks_like_degrees(*(plan[k] / units.factor(site.length_unit, "m") for k in PLAN))
+    ):
+        cause = (
+            "these coordinates look like degrees. If they are, set `crs: EPSG:4326`; "
+            "if they are lengths, `crs: local`."
+        )
+        raise table.fault(int(np.argmax(plan["x"].notna())), "x", cause)
+    if table.found["x"] in table.assumed and all(name in table for name in DEGREES):
+        true = _from_degrees(table, DEGREES, None)[0]
+        both = (plan + true).notna().all(axis="columns")
+        if abs(np.hypot(*true[both].std()) / np.hypot(*plan[both].std()) / _FOOT - 1) < 0.02:
+            plan *= _FOOT
+            table.assumed |= {table.found[name]: "ft" for name in PLAN}
+            table.notes.append(f"{table.source}: its latitudes and longitudes show that x and y are in feet.")
+    return plan, ""
+
+
+def _from_degrees(table: Table, names: tuple[str, str], crs: str | None) -> tuple[pd.DataFrame, str]:
+    for name in names:
+        table.units[table.found[name]] = "degree"
+    longitude, latitude = (np.array(table.numbers(name, "degree")) for name in names)
+    if np.isnan(longitude + latitude).all():
+        return pd.DataFrame({"x": longitude, "y": latitude}), ""
+    x, y, target = projection.from_degrees(longitude, latitude, table.text("datum"), crs, table.source)
+    return pd.DataFrame({"x": x, "y": y}).round(3), target
+
+
+def has_plan(table: Table) -> bool:
+    return any(all(any(table.text(name)) for name in pair) for pair in (PLAN, DEGREES))
+
+
+def _places(table: Table, site: Site) -> tuple[pd.DataFrame, str]:
+    """Each row's lengths in metres, and the projection of x and y if it is known."""
+    crs = None if site.crs == projection.LOCAL else site.crs
+    plan, target = pd.DataFrame(index=range(len(table.rows))), ""
+    if all(any(table.text(name)) for name in PLAN):
+        in_degrees = (
+            projection.system(crs).is_geographic
+            if crs
+            else units.is_unit(table.unit("x") or (_row_units(table, "x") or ["m"])[0], "degree")
+        )
+        if in_degrees and crs and all(name in table for name in DEGREES):
+            plan, target = _from_degrees(table, DEGREES, crs)
+        else:
+            plan, target = _from_degrees(table, PLAN, crs) if in_degrees else _projected(table, site, crs)
+    elif has_plan(table):
+        plan, target = _from_degrees(table, DEGREES, crs)
+    plan = plan.assign(**_lengths(table, site, list(HEIGHTS), site.length_unit))
+    _check_assumed(table, site)
+    return plan, target
+
+
+def _check_assumed(table: Table, site: Site) -> None:
+    if not table.assumed:
+        return
+    for i, values in unknown_columns(table):
+        if all(
+            name_key(text) in ("ft", "feet", "foot", "cm", "m", "metres", "meters") for text in values
+        ) and any(units.factor(text, "m") != units.factor(site.length_unit, "m") for text in values):
+            raise doubt(table, i, "units of length", "depth_unit")
+    stated = {
+        unit
+        for name in LENGTHS
+        if name in table
+        for unit in {table.unit(name), *(_row_units(table, name) or ())}
+    }
+    if (
+        any(units.is_unit(unit, "m") and units.factor(unit, "m") == _FOOT for unit in stated if unit)
+        and "m" in table.assumed.values()
+    ):
+        titles = ", ".join(shown(table.titles[i]) for i in table.assumed)
+        table.notes.append(
+            f"{table.source} states no unit for {titles}, so metres were assumed, although its other lengths are in "
+            "feet. Set `length_unit` or `crs`."
+        )
+
+
+def _key_column(samples: Table, locations: Table) -> None:
+    """A list of stations may have both a number and a name. Take the one that the samples use."""
+    names = set(map(loose_key, set(samples.text("sampler"))))
+    others = [i for i in locations.free() if headers.rank("sampler", locations.titles[i]) is not None]
+    columns = [locations.found["sampler"], *others]
+    locations.found["sampler"] = max(
+        columns, key=lambda i: len(names & set(map(loose_key, set(locations.cells[i]))))
+    )
+
+
+def _looked_up(samples: Table, locations: Table, lengths: pd.DataFrame) -> pd.DataFrame:
     for table in (samples, locations):
         if "sampler" not in table:
             raise table.missing("sampler")
+    _key_column(samples, locations)
     by_port = "port" in samples and "port" in locations
-    lengths = _lengths(locations, site)
-    values = lengths.to_numpy()
-    first: dict[tuple[str, str], int] = {}
-    for index, key in enumerate(_keys(locations, by_port)):
-        if not np.array_equal(values[first.setdefault(key, index)], values[index], equal_nan=True):
-            raise locations.fault(
-                index,
-                "sampler",
-                f"{shown(locations.text('sampler')[index])} has another position in row "
-                f"{locations.rows[first[key]]}. Keep one, or give both tables a `port` column.",
+
+    def keys(table: Table) -> list[tuple[str, str]]:
+        return list(
+            zip(
+                table.text("sampler"),
+                by_row(table.text("port"), name_key) if by_port else table.text(""),
+                strict=True,
             )
-    return lengths.reindex([first.get(key, -1) for key in _keys(samples, by_port)]).reset_index(drop=True)
+        )
+
+    values, first, alike = lengths.to_numpy(), dict[tuple[str, str], int](), dict[object, set[int]]()
+    for index, (name, port) in enumerate(keys(locations)):
+        earlier = first.setdefault((name_key(name), port), index)
+        alike.setdefault((loose_key(name), port), set()).add(earlier)
+        if not np.array_equal(values[earlier], values[index], equal_nan=True):
+            cause = (
+                f"{shown(name)} has another position in row {locations.rows[earlier]}. "
+                f"Keep one, or give both tables a `port` column."
+            )
+            raise locations.fault(index, "sampler", cause)
+    rows, respelt = {}, {}
+    for name, port in dict.fromkeys(keys(samples)):
+        rows[name, port] = first.get((name_key(name), port), -1)
+        if rows[name, port] < 0 and len(near := alike.get((loose_key(name), port), ())) == 1 and name:
+            rows[name, port] = min(near)
+            respelt[name] = locations.text("sampler")[min(near)]
+    if respelt:
+        pairs = ", ".join(f"{shown(name)} as {shown(other)}" for name, other in list(respelt.items())[:5])
+        samples.notes.append(
+            f"{locations.source} spells {pairs}{' and more' * (len(respelt) > 5)}. Each was taken as the same well."
+        )
+    return lengths.reindex([rows[key] for key in keys(samples)]).reset_index(drop=True)
 
 
 def _vertical(lengths: pd.DataFrame, table: Table) -> tuple[pd.Series, pd.Series]:
@@ -82,12 +229,29 @@ def _vertical(lengths: pd.DataFrame, table: Table) -> tuple[pd.Series, pd.Series
 
 
 def read_positions(samples: Table, locations: Table | None, site: Site) -> pd.DataFrame:
-    """x, y, z and screen length in metres, for each row of `samples`; NaN where unknown."""
-    lengths = _lengths(samples, site).reindex(range(len(samples.rows)))
+    """x, y, z and screen length in metres for each row of `samples`, NaN where unknown; and the `crs` of x and y."""
+    lengths, crs = _places(samples, site)
     if locations:
-        lengths = lengths.combine_first(_looked_up(samples, locations, site))
-    for name in ("x", "y"):
-        if name not in lengths:
-            raise (locations or samples).missing(name, "" if locations else ", or name a `locations` file")
+        listed, listed_crs = _places(locations, site)
+        if (
+            "x" in lengths and "x" in listed and crs != listed_crs
+        ):  # two systems cannot fill each other's gaps
+            lengths = lengths.drop(columns=list(PLAN))
+        crs = crs if "x" in lengths else listed_crs
+        lengths = lengths.combine_first(_looked_up(samples, locations, listed))
+    if "x" not in lengths:
+        table = locations or samples
+        name = next(
+            (
+                name
+                for pair in (PLAN, DEGREES)
+                for name, other in (pair, pair[::-1])
+                if other in table and name not in table
+            ),
+            "x",
+        )
+        raise table.missing(name, "" if locations else ", or name a `locations` file")
     z, screen = _vertical(lengths, samples)
-    return pd.DataFrame({"x": lengths["x"], "y": lengths["y"], "z": z.round(9), "screen": screen.round(9)})
+    return pd.DataFrame(
+        {"x": lengths["x"], "y": lengths["y"], "z": z.round(9), "screen": screen.round(9), "crs": crs}
+    )

@@ -1,0 +1,110 @@
+"""What the columns beside a result say of it: censored, rejected, a blank, total or filtered."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from plumekit.base.arrays import Array
+from plumekit.base.errors import shown
+from plumekit.sites.reading.analytes import Analytes
+from plumekit.sites.settings import Site
+from plumekit.tables import vocabulary
+from plumekit.tables.headers import name_key, simplified
+from plumekit.tables.numbers import is_blank
+from plumekit.tables.table import Table
+
+CODED = ("flag", "kind", "matrix", "fraction")
+COLUMNS = (*CODED, "sample", "detected", "nondetect", "reportable")
+YES, NO = {"y", "yes", "true", "1", "-1", "t"}, {"n", "no", "false", "0", "f"}
+# For each column of yes and no, what either means.
+_ANSWERS = {"detected": ("", "nondetect"), "nondetect": ("nondetect", ""), "reportable": ("", "unreportable")}
+REASONS = {
+    "blank": "a blank or rinsate",
+    "spike": "a spike",
+    "laboratory": "the laboratory's own check",
+    "other": "not groundwater",
+    "unreportable": "not reportable",
+    "rejected": "rejected",
+}
+EFFECTS = (*REASONS, "nondetect", "above", "total", "filtered")
+_RARE = 0.3  # of the rows. An unknown code that more of them have is the ordinary sample's
+
+
+def by_row(cells: Sequence[Any] | Array, function: Callable[[Any], Any], dtype: type = object) -> Array:
+    """Calls the function once for each distinct cell."""
+    codes, distinct = pd.factorize(np.asarray(cells, object))
+    return np.array([function(cell) for cell in distinct], dtype)[codes]
+
+
+def _meanings(role: str, text: str, site: Site) -> set[str] | None:
+    """None for a code that we do not know."""
+    own = {name_key(code): meaning for code, meaning in site.codes.items()}
+    if name_key(text) in own:
+        return {own[name_key(text)]}
+    if is_blank(text):
+        return set()
+    if role in _ANSWERS:
+        if text.casefold() in YES | NO:
+            return {_ANSWERS[role][text.casefold() in NO]}
+        return vocabulary.meanings("flag", text) or None
+    if role == "sample":
+        return vocabulary.spelt_out("kind", text)
+    if role == "fraction" and text.casefold() in YES - {"t"} | NO - {"f", "n"}:
+        return None
+    return vocabulary.meanings(role, text) or None
+
+
+def _may_matter(role: str, text: str, share: float) -> bool:
+    """Whether an unknown code could be one that censors or excludes."""
+    if role == "flag":
+        return vocabulary.is_terse(text) and bool(re.search(r"(?i)[ur]", text))
+    return role in (*_ANSWERS, "fraction") or (role == "kind" and vocabulary.is_terse(text) and share < _RARE)
+
+
+def _column_marks(table: Table, column: int, role: str, indices: Array, site: Site) -> dict[str, Array]:
+    codes, texts = pd.factorize(np.asarray(table.cells[column], object)[indices])
+    meanings = [_meanings(role, text, site) for text in texts]
+    unknown = [k for k, found in enumerate(meanings) if found is None]
+    for k in unknown:
+        if len(texts) > 1 and _may_matter(role, texts[k], float(np.mean(codes == k))):
+            raise table.fault(
+                indices[np.argmax(codes == k)],
+                column,
+                f"the code {shown(texts[k])} is not known. Say what it means, as in `codes: {{{texts[k]}: sample}}`, "
+                "with sample, nondetect, above, rejected, blank, filtered or total.",
+            )
+    if unknown:
+        table.notes.append(
+            f"{table.source}, column {shown(table.titles[column])}: results marked "
+            f"{', '.join(shown(texts[k]) for k in unknown[:6])} were used as they stand. `codes` can say otherwise."
+        )
+    present = {meaning for found in meanings for meaning in found or ()}
+    return {
+        effect: np.array([effect in (found or ()) for found in meanings])[codes]
+        for effect in EFFECTS
+        if effect in present
+    }
+
+
+def read_marks(table: Table, analytes: Analytes, indices: Array, site: Site) -> pd.DataFrame:
+    """For these rows, whether each of `EFFECTS` applies."""
+    marks = {effect: np.zeros(len(indices), bool) for effect in EFFECTS}
+    columns = [(i, role) for role in COLUMNS for i in table.every(role)]
+    columns += [(i, role) for role, i in analytes.own.items() if role in COLUMNS]
+    columns += [(table.found["sampler"], "sample")] if "sampler" in table else []
+    for column, role in columns:
+        for effect, applies in _column_marks(table, column, role, indices, site).items():
+            marks[effect] |= applies
+
+    # A name such as 'Boron, dissolved' gives the fraction where no column does.
+    written, unstated = np.asarray(analytes.written, object)[indices], ~(marks["total"] | marks["filtered"])
+    named = by_row(
+        written,
+        lambda text: " ".join(vocabulary.spelt_out("fraction", table.legend.get(simplified(text), text))),
+    )
+    for fraction in ("total", "filtered"):
+        marks[fraction] |= unstated & (named == fraction)
+    return pd.DataFrame(marks)
