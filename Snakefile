@@ -19,7 +19,7 @@ from plumekit.base.errors import InputError
 from plumekit.sites.figures.catalogue import MAPS, SERIES
 from plumekit.workflow.code_hash import code_hash
 from plumekit.workflow.job import name_interpreter_safely
-from plumekit.workflow.layout import HEADLINES, REPORT, VIRTUAL_FILES, Layout, minutes, one_of
+from plumekit.workflow.layout import HEADLINES, REPORT, SITE_TABLES, VIRTUAL_FILES, Layout, minutes, one_of
 
 name_interpreter_safely()
 try:

@@ -3,6 +3,7 @@ channels:
   - nodefaults
 dependencies:
   - python =3.11
+  - contourpy =1.3.3
   - netcdf4 =1.7.6
   - numpy =2.4.6
   - pandas =3.1.2

@@ -55,9 +55,9 @@ for ending, (figures, sites) in layout.figure_sets(MAPS, layout.sample_sites).it
         name:
             f"site_maps{ending}"
         input:
+            **ANALYSIS,
             samples="results/sites/{site}/samples.csv",
             grid="results/sites/{site}/grid.nc",
-            moments="results/sites/{site}/moments.csv",
         output:
             [SITE_PNG[name] for name in figures],
             [f"results/sites/{{site}}/figures/{name}.pdf" for name in figures],

@@ -3,6 +3,7 @@ ANALYSIS = {
     "summary": "results/sites/{site}/summary.csv",
     "fit": "results/sites/{site}/fit.nc",
     "notes": "results/sites/{site}/notes.csv",
+    **{name: f"results/sites/{{site}}/{name}.csv" for name in SITE_TABLES},
 }
 
 
@@ -59,6 +60,7 @@ rule site_analysis:
     """Take a grid to moments, transport statistics and the Dagan calibration."""
     input:
         grid="results/sites/{site}/grid.nc",
+        samples="results/sites/{site}/samples.csv",
         notes="results/cache/sites/{site}/notes.csv",
     output:
         **ANALYSIS,

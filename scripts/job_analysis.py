@@ -9,7 +9,7 @@ sys.path.insert(0, snakemake.scriptdir)  # before any installed copy of the libr
 from plumekit.workflow.job import job
 
 with job(snakemake) as log:
-    from plumekit.output.files import provenance, read_netcdf, read_notes
+    from plumekit.output.files import provenance, read_csv, read_netcdf, read_notes
     from plumekit.sites import chain
     from plumekit.sites.settings import Site
     from plumekit.sites.storage import write_site
@@ -17,7 +17,10 @@ with job(snakemake) as log:
 
     site, name = Site.model_validate_json(snakemake.params.site), snakemake.wildcards.site
     if site.samples:
-        results = chain.fit_grid(read_netcdf(snakemake.input.grid), site, read_notes(snakemake.input.notes))
+        grid = read_netcdf(snakemake.input.grid)
+        results = chain.fit_grid(
+            grid, read_csv(snakemake.input.samples), site, read_notes(snakemake.input.notes)
+        )
     else:
         moments, records = chain.read(site)
         results = chain.fit_table(moments, site, records.notes)

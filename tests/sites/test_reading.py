@@ -140,7 +140,9 @@ def test_the_mass_that_depends_on_non_detects_is_reported(tmp_path):
         concentration=table["concentration"].astype(str).mask(table["concentration"] < 2, "<2")
     ).to_csv(path := tmp_path / "s.csv", index=False)
     zero, limit = (
-        analyse_site(samples=path, porosity=0.3, nondetects=policy).moments.iloc[0]
+        analyse_site(
+            samples=path, porosity=0.3, nondetects=policy, gridding={"method": "kriging"}
+        ).moments.iloc[0]
         for policy in ("zero", "limit")
     )
     assert zero["mass_nondetect"] == pytest.approx(limit["mass"] - zero["mass"], rel=0.05)

@@ -9,6 +9,7 @@ from plumekit.base.errors import shown
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 KG_PER_M3_IN_MG_PER_L = 1e-3
+DAYS_PER_YEAR = 365.25
 # For each unit of concentration: that of a plume's total, and how much of it a cubic metre holds.
 TOTALS = {"mg/L": ("kg", KG_PER_M3_IN_MG_PER_L), "Bq/L": ("Bq", 1e3)}
 

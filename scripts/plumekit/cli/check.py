@@ -38,6 +38,7 @@ def _check_site(site: Site) -> None:
     from plumekit.sites import chain
     from plumekit.sites.mapping.gridding import plan_grid
     from plumekit.sites.mapping.profiles import depth_integrals
+    from plumekit.sites.mapping.spacetime.maps import lattice
 
     table, records = chain.read(site)
     _show(records.columns, records.notes)
@@ -48,9 +49,15 @@ def _check_site(site: Site) -> None:
         samples = (
             f"{len(rows):,} samples from {rows['sampler'].nunique():,} samplers in " if site.samples else ""
         )
-        print(printable(f"  {tracer}: {samples}{rows['time'].nunique():,} rounds"))
-    if site.samples:
-        plan_grid(depth_integrals(table, site), site)
+        print(
+            printable(
+                f"  {tracer}: {samples}{rows['time'][rows.get('mapped', slice(None))].nunique():,} rounds"
+            )
+        )
+    if site.method == "space_time":
+        lattice(depth_integrals(table, site), site)
+    elif site.samples:
+        plan_grid(depth_integrals(table[table["mapped"]], site), site)
 
 
 def _check_study(plan: Plan) -> None:

@@ -17,17 +17,8 @@ FORMAT_VERSION = 1
 _ROWS_AT_ONCE = 100_000
 _TIME_DIMENSION = "output"
 _TEXT_COLUMNS = (
-    "tracer",
-    "sampler",
-    "quantity",
-    "unit",
-    "note",
-    "method",
-    "reason",
-    "basis",
-    "crs",
-    "model",
-    "verdict",
+    *("tracer", "sampler", "quantity", "unit", "note", "method", "reason"),
+    *("basis", "crs", "model", "verdict", "open_sides"),
 )
 
 

@@ -81,8 +81,9 @@ def legend_below(figure: Figure, columns: int = 4) -> None:
         for ax in figure.axes
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }
+    place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
     if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+        figure.legend(entries.values(), entries.keys(), loc=place, ncols=columns)
 
 
 def save_all(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from plumekit.report.network import add_network
 from plumekit.report.rounding import column, estimate, number, plain
 from plumekit.report.section import (
     LIBRARY,
@@ -30,6 +31,7 @@ _HEADLINES = {
 }
 _MOMENTS = {
     "mass": "mass",
+    "area": "area (m²)",
     "x": "x (m)",
     "y": "y (m)",
     "z": "z (m)",
@@ -38,6 +40,7 @@ _MOMENTS = {
 }
 _NONDETECTS = {"zero": "zero", "half": "half its limit", "limit": "its limit"}
 _MAPPING = {
+    "space_time": "for all rounds together, by a Gaussian process on their fourth root about a fitted plume shape",
     "kriging": "by kriging, with a covariance fitted to each round",
     "slope_projection": "by the slope projection of Freyberg (1986)",
 }
@@ -87,13 +90,20 @@ def _method(site: dict[str, Any], found: dict[str, str]) -> Iterator[str]:
         )
         yield (
             f"Concentrations above background were integrated over depth and mapped "
-            f"{_MAPPING[site['gridding']['method']]}. {height}The porosity is {site['porosity']:g}, and a non-detect "
-            f"counts as {_NONDETECTS[site['nondetects']]}. "
+            f"{_MAPPING[site['method']]}. {height}The porosity is {site['porosity']:g}, and a non-detect "
+            f"counts as "
+            f"{'anything below its limit' if site['method'] == 'space_time' else _NONDETECTS[site['nondetects']]}. "
             "Intervals allow for the gaps between samplers and ports and for measurement error. They do not allow "
             "for an error in porosity or background, or for plume outside the network."
         )
     else:
         yield f"The moments are those of {site['moments']}."
+    if site["samples"] and not site["injection_date"]:
+        yield (
+            "A well's trend is by the Mann–Kendall test at the 5 % level, with Sen's slope. All its results below its "
+            "highest detection limit count as equal. "
+            "Of many wells with no trend, one in twenty is expected to show one."
+        )
     if "dispersivity_ll" in found:
         until = f" up to day {site['calibration']['until']:g}" if site["calibration"]["until"] else ""
         yield (
@@ -103,11 +113,11 @@ def _method(site: dict[str, Any], found: dict[str, str]) -> Iterator[str]:
 
 
 def _moments_table(moments: list[dict[str, str]]) -> Table:
-    names = [name for name in _MOMENTS if any(row[name] for row in moments)]
+    names = [name for name in _MOMENTS if any(row.get(name) for row in moments)]
     rows = [
         [
             row["tracer"],
-            _when(row),
+            _when(row) + " (too poorly known)" * (row["supported"] == "False"),
             *(
                 estimate(column(row, name, row["mass_unit"] * (name == "mass"))) if row[name] else ""
                 for name in names
@@ -137,8 +147,12 @@ def site_section(name: str, site: dict[str, Any]) -> Section:
         or "dispersivity_ll" in found
     )
 
-    _amounts(section, summary, moments)
-    section.findings.append(" ".join(_transport(found, released)))
+    if site["samples"] and not site["injection_date"]:
+        released = False
+        add_network(section, folder, site, rows, moments, _TRACERS_IN_WORDS)
+    else:
+        _amounts(section, summary, moments)
+        section.findings.append(" ".join(_transport(found, released)))
     section.headlines += [
         (words, found[key]) for key, words in _HEADLINES.items() if key in found and released
     ]
@@ -148,6 +162,6 @@ def site_section(name: str, site: dict[str, Any]) -> Section:
     maps = listed(cache / "maps.json") if site["samples"] else {"figures": [], "frames": {}}
     section.frames = maps["frames"]
     for figure in maps["figures"] + listed(cache / "figures.json")["figures"]:
-        words = caption(LIBRARY / f"sites/figures/captions/{figure}.rst")
+        words = caption(LIBRARY / f"sites/figures/captions/{figure.rstrip('_0123456789')}.rst")
         section.pictures.append(Picture.read(folder / f"figures/{figure}.png", "", words))
     return section

@@ -10,12 +10,15 @@ import pandas as pd
 import xarray as xr
 
 from plumekit.base.document import validated
-from plumekit.sites.fitting import spreading, transport
+from plumekit.sites.fitting import network, spreading, transport
 from plumekit.sites.fitting.findings import Findings
-from plumekit.sites.mapping.doubts import round_notes
+from plumekit.sites.fitting.trends import well_trends
+from plumekit.sites.mapping.doubts import round_notes, supported
 from plumekit.sites.mapping.gridding import described, grid_integrals
 from plumekit.sites.mapping.moments import arranged, grid_moments, with_both_axes
 from plumekit.sites.mapping.profiles import depth_integrals
+from plumekit.sites.mapping.spacetime.maps import map_together
+from plumekit.sites.mapping.spacetime.moments import drawn_moments
 from plumekit.sites.reading.cleaning import clean_samples
 from plumekit.sites.reading.moments import read_moments
 from plumekit.sites.reading.samples import read_samples
@@ -31,7 +34,7 @@ def analyse_site(**settings: Any) -> SiteResults:
     table, records = read(site)
     if site.moments:
         return fit_table(table, site, records.notes)
-    return fit_grid(map_samples(table, site), site, records.notes)
+    return fit_grid(map_samples(table, site), table, site, records.notes)
 
 
 def read(site: Site) -> tuple[pd.DataFrame, Records]:
@@ -44,38 +47,49 @@ def read(site: Site) -> tuple[pd.DataFrame, Records]:
 
 def map_samples(samples: pd.DataFrame, site: Site) -> xr.Dataset:
     """Step 2: integrate over depth at each sampler, (9) and (11), and map the integrals in plan view."""
-    return described(grid_integrals(depth_integrals(samples, site), site), samples)
+    if site.method == "space_time":
+        return described(map_together(depth_integrals(samples, site), site), samples)
+    return described(grid_integrals(depth_integrals(samples[samples["mapped"]], site), site), samples)
 
 
-def fit_grid(grid: xr.Dataset, site: Site, notes: list[str]) -> SiteResults:
+def fit_grid(grid: xr.Dataset, samples: pd.DataFrame, site: Site, notes: list[str]) -> SiteResults:
     """Step 3: integrate each map to its moments, turn them to the centres' trajectory, and go on to step 4."""
     assert site.porosity
-    moments = arranged(grid_moments(grid, site.porosity))
+    integrate = drawn_moments if site.method == "space_time" else grid_moments
+    moments = arranged(integrate(grid, site.porosity))
+    moments["supported"] = supported(moments, site)
     findings = Findings(moments, site, notes + round_notes(moments, grid))
     direction = transport.add_trajectory(findings)
-    findings.moments.update(arranged(grid_moments(grid, site.porosity, direction)))
-    return _fit_transport(findings, direction, released=site.injection_date is not None)
+    findings.moments.update(arranged(integrate(grid, site.porosity, direction)))
+    _fit_transport(findings, direction, released=not site.is_network)
+    if site.is_network:
+        findings.tables["trends"] = well_trends(samples)
+        network.add_plume_trends(findings, grid)
+    if site.method == "space_time":
+        network.add_wells(findings, grid)
+    return findings.results()
 
 
 def fit_table(moments: pd.DataFrame, site: Site, notes: list[str]) -> SiteResults:
     """Step 3 for published moments, which only need turning."""
-    findings = Findings(arranged(moments), site, list(notes))
+    findings = Findings(arranged(moments).assign(supported=True), site, list(notes))
     direction = transport.add_trajectory(findings)
     findings.moments = with_both_axes(findings.moments, direction)
     # Times counted from the first row start at zero; any others were counted from a release.
     released = site.injection_date is not None or moments["time"].min() > 0 or moments["date"].isna().all()
-    return _fit_transport(findings, direction, bool(released))
+    _fit_transport(findings, direction, bool(released))
+    return findings.results()
 
 
-def _fit_transport(findings: Findings, direction: float, released: bool) -> SiteResults:
+def _fit_transport(findings: Findings, direction: float, released: bool) -> None:
     """Step 4: the mass from the zeroth moment, the motion from the first, and the spreading from the second."""
     transport.add_recovery(findings)
     velocity = transport.add_velocity(findings, direction)
-    transport.add_sinking(findings)
+    if released or findings.moments["z"].notna().any():
+        transport.add_sinking(findings)
     transport.add_principal_axis(findings, direction)
     if cause := spreading.obstacle(velocity, released):
         findings.notes.append(f"Skipped dispersivities and the Dagan calibration: {cause}.")
     elif velocity:
         spreading.add_dispersivities(findings, velocity)
         spreading.add_calibration(findings, velocity)
-    return findings.results()

@@ -1,10 +1,31 @@
 """The results of one site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+
+# The tables that only some sites have. The others' are empty.
+TABLES = {
+    "trends": [
+        "sampler",
+        "tracer",
+        "count",
+        "kendall_s",
+        "p_value",
+        "slope",
+        "low",
+        "high",
+        "unit",
+        "verdict",
+    ],
+    "wells": ["sampler", "tracer", "x", "y", "loss", "held"],
+}
+
+
+def _table(name: str) -> pd.DataFrame:
+    return field(default_factory=lambda: pd.DataFrame(columns=TABLES[name]))
 
 
 @dataclass(frozen=True)
@@ -15,6 +36,8 @@ class SiteResults:
     summary: pd.DataFrame
     fit: xr.Dataset
     notes: list[str]
+    trends: pd.DataFrame = _table("trends")  # noqa: RUF009
+    wells: pd.DataFrame = _table("wells")  # noqa: RUF009
 
     def value(self, quantity: str, tracer: str = "all") -> float:
         """One number of the summary; NaN if it was skipped."""

@@ -73,9 +73,17 @@ class Tracer(Settings):
             raise ValueError("its keys mix units of mass and of activity. Give all in one kind.")
         return given | {"unit": given.get("unit") or next(iter(seen), None)}
 
+    @model_validator(mode="after")
+    def _threshold_is_above_background(self) -> Self:
+        if self.threshold is not None and self.threshold <= self.background:
+            raise ValueError(
+                "`threshold` is not above `background`, so the whole aquifer would exceed it. Raise it."
+            )
+        return self
+
 
 class Gridding(Settings):
-    method: Literal["kriging", "slope_projection"] = "kriging"
+    method: Literal["kriging", "slope_projection", "space_time"] | None = None
     spacing: Length | None = None
     distance_power: Literal[1, 2] = 2
     closure: Annotated[NonNegative, Field(le=2)] = 1.0
@@ -146,6 +154,15 @@ class Site(TableFormat):
         """The site's input files, by the key that names them."""
         paths = {"samples": self.samples, "moments": self.moments, "locations": self.locations}
         return {key: path for key, path in paths.items() if path is not None}
+
+    @property
+    def is_network(self) -> bool:
+        """Wells that watch a plume of unknown origin, as against a tracer test."""
+        return self.samples is not None and self.injection_date is None
+
+    @property
+    def method(self) -> str:
+        return self.gridding.method or ("space_time" if self.is_network else "kriging")
 
     @property
     def synthetic(self) -> bool:

@@ -18,6 +18,7 @@ from plumekit.workflow.code_hash import code_hash, content_hash
 from plumekit.workflow.project import Project, load_project
 
 REPORT, HEADLINES = "results/index.html", "results/headlines.txt"
+SITE_TABLES = ("trends", "wells")
 VIRTUAL_FILES = ("synthetic_samples.csv", "synthetic_true_moments.csv")
 _STUDY_RESULTS = (
     "curves.nc",
@@ -119,7 +120,7 @@ class Layout:
         return {
             "seed": self.project.seed,
             "sites": {
-                name: site.model_dump(mode="json") | {"synthetic": site.synthetic}
+                name: site.model_dump(mode="json") | {"synthetic": site.synthetic, "method": site.method}
                 for name, site in sites.items()
             },
             "studies": {name: plan.description() for name, plan in plans.items()},
@@ -164,7 +165,12 @@ class Layout:
     def site_cost(self, name: str) -> Cost:
         """From the size of its files; the constant part covers kriging the largest round allowed."""
         size = sum(Path(path).stat().st_size for path in self.site_files(name) if Path(path).exists()) / 1e6
-        return Cost(seconds=20 + 30 * size, megabytes=math.ceil(min(600 + 800 * size, 2500) + 10 * size))
+        return Cost(
+            seconds=(20 + 30 * size) * (10 if self.sites[name].method == "space_time" else 1),
+            megabytes=math.ceil(
+                min((1200 if self.sites[name].method == "space_time" else 600) + 800 * size, 2500) + 10 * size
+            ),
+        )
 
     def study_settings(self, name: str) -> str:
         return self.project.studies[name].model_dump_json()
@@ -212,7 +218,13 @@ class Layout:
 
     def paper_inputs(self, name: str) -> list[str]:
         source = self.papers[name]
-        files = ("moments.csv", "summary.csv", "fit.nc")
+        files = (
+            "moments.csv",
+            "summary.csv",
+            "fit.nc",
+            "notes.csv",
+            *(f"{table}.csv" for table in SITE_TABLES),
+        )
         sites = [f"results/sites/{site}/{file}" for site in source.sites for file in files]
         samples = [
             f"results/sites/{site}/{file}"
@@ -235,5 +247,6 @@ def _pictures(names: Iterable[str]) -> list[str]:
 
 def _site_results(site: Site) -> list[str]:
     files = ["moments.csv", "summary.csv", "fit.nc", "notes.csv", "rows.csv", "columns.csv", "tables.html"]
+    files += [f"{name}.csv" for name in SITE_TABLES]
     files += ["samples.csv", "grid.nc"] if site.samples else []
     return files + [f"figures/{file}" for file in _pictures(foreseen(site))]

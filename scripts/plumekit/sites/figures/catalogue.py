@@ -2,9 +2,10 @@
 
 from plumekit.sites.settings import Site
 
-MAPS = ("maps", "profiles")
+_OF_THE_MODEL = ("exceedance", "well_worth", "model_check")
+MAPS = ("maps", "trend_map", "well_series", *_OF_THE_MODEL, "profiles")
 SERIES = (
-    *("mass", "recovery", "trajectory", "sinking", "displacement", "principal_axis"),
+    *("mass", "area", "recovery", "trajectory", "sinking", "displacement", "principal_axis"),
     *("covariances", "dispersivities", "calibration", "joint_region"),
 )
 
@@ -16,6 +17,11 @@ def foreseen(site: Site) -> list[str]:
         lacking |= {"recovery"}
     if site.samples and site.thickness:
         lacking |= {"profiles", "sinking"}
-    if site.samples and not site.injection_date:
-        lacking |= {"dispersivities", "calibration", "joint_region"}
+    if not site.samples or not any(tracer.threshold for tracer in site.tracers.values()):
+        lacking |= {"area", "exceedance"}
+    if site.method != "space_time":
+        lacking |= set(_OF_THE_MODEL)
+    lacking |= (
+        {"dispersivities", "calibration", "joint_region"} if site.is_network else {"trend_map", "well_series"}
+    )
     return [name for name in (*MAPS, *SERIES) if name not in lacking]

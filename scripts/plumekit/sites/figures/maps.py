@@ -1,6 +1,7 @@
 """Plan-view maps and depth profiles of a site with samples."""
 
 from base64 import b64encode
+from collections.abc import Iterator
 from io import BytesIO
 
 import numpy as np
@@ -12,12 +13,16 @@ from PIL import Image
 from plumekit.base.progress import tracked
 from plumekit.output import style
 from plumekit.output.style import evenly, panels, plain
+from plumekit.sites.figures import network
 from plumekit.sites.figures.plan import Plan
+from plumekit.sites.results import SiteResults
+from plumekit.sites.settings import Site
 
 _PANELS = 24
 _TRACERS = 4  # in the figure; the report's sliders have more
 _FRAMES = 240  # over all sliders, which keeps a report below about 10 MB
 _PROFILES = 3
+_SERIES = 8  # tracers whose wells are drawn one by one
 
 
 def _lead_height(plan: Plan) -> float:
@@ -124,3 +129,18 @@ def depth_profiles(plans: list[Plan]) -> Figure | None:
         ax.set_visible(False)
     figure.supylabel("Elevation, z (m)", fontsize=8)
     return figure
+
+
+def map_figures(plans: list[Plan], results: SiteResults, site: Site) -> Iterator[tuple[str, Figure | None]]:
+    """None for one that the data do not allow. Further tracers' series are numbered."""
+    yield "maps", plan_maps(plans)
+    yield "exceedance", network.exceedance(plans, site)
+    yield "trend_map", network.trend_map(plans, results) if site.is_network else None
+    for number, plan in enumerate(tracked(plans[:_SERIES], "series"), 1):
+        yield (
+            "well_series" + f"_{number}" * (number > 1),
+            network.well_series(plan, results, site) if site.is_network else None,
+        )
+    yield "well_worth", network.well_worth(plans, results)
+    yield "model_check", network.model_check(plans, results)
+    yield "profiles", depth_profiles(plans)

@@ -71,7 +71,7 @@ class Plan:
         peaks = np.nan_to_num(self.values).max(axis=(1, 2))
         peaks = peaks[peaks > 0] if peaks.max() > 0 else np.ones(1)
         top = int(np.ceil(2 * np.log10(peaks.max() * 1.06)))
-        count = int(np.clip(top - 2 * np.log10(peaks.min() / 100), 7 if self.thickness else 5, 9))
+        count = int(np.clip(top - 2 * np.log10(peaks.min() / 100), 10 if self.thickness else 5, 11))
         levels = [10.0 ** (step // 2) * (1 + 2 * (step % 2)) for step in range(top - count, top + 1)]
         colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.08, 0.9, count))).with_extremes(
             under=_CLEAN
@@ -104,10 +104,10 @@ class Plan:
 
     def draw(self, ax: Axes, time: float, size: float = 1.0) -> list[Any]:
         """One round: its map, the samplers visited, and the centre. Returns what it drew."""
-        norm, colours = cast(BoundaryNorm, self.scale.norm), self.scale.cmap
+        norm, colours = self.scale.norm, self.scale.cmap
         values = np.ma.masked_invalid(self.values[self.index(time)])
         drawn: list[Any] = [
-            ax.contourf(*self.axes, values, norm.boundaries, norm=norm, cmap=colours, extend="min")
+            ax.contourf(*self.axes, values, self.levels, norm=norm, cmap=colours, extend="min")
         ]
         visited = (
             self.samples[self.samples["time"] == time].groupby(["x", "y"])["nondetect"].all().reset_index()
@@ -119,14 +119,23 @@ class Plan:
         centre = self.moments.loc[self.moments["time"] == time, ["x", "y"]].to_numpy() - self.origin
         return drawn + ax.plot(*centre.T, "+", color=style.RED, ms=8 * size, mew=1.3, label="centre of mass")
 
-    def colour_bar(self, ax: Axes) -> None:
+    @property
+    def unit(self) -> str:
         unit = self.samples["unit"].iloc[0]
-        what = unit if self.thickness else "∫C dz, " + {"mg/L": "g/m²", "Bq/L": "kBq/m²"}[unit]
+        return unit if self.thickness else "∫C dz, " + {"mg/L": "g/m²", "Bq/L": "kBq/m²"}[unit]
+
+    @property
+    def levels(self) -> Array:
+        return cast(BoundaryNorm, self.scale.norm).boundaries
+
+    def beside(self, ax: Axes) -> Axes:
+        """The place for a colour bar."""
         height = max(1, 0.42 * np.ptp(self.extent[0]) / np.ptp(self.extent[1]))
-        place = ax.inset_axes((1.02, (1 - height) / 2, 0.025 * max(1, self.shape), height))
-        ax.figure.colorbar(
-            self.scale, cax=place, extend="min", format="{x:g}", label=f"{plain(self.tracer[:30])} ({what})"
-        )
+        return ax.inset_axes((1.02, (1 - height) / 2, 0.025 * max(1, self.shape), height))
+
+    def colour_bar(self, ax: Axes) -> None:
+        label = f"{plain(self.tracer[:30])} ({self.unit})"
+        ax.figure.colorbar(self.scale, cax=self.beside(ax), extend="min", format="{x:g}", label=label)
 
     def name_wells(self, ax: Axes, time: float | None = None) -> None:
         """Of a dense network, only those that hold most in the round at `time`."""
@@ -146,4 +155,5 @@ def plans(
     return [
         Plan(str(tracer), grid, rows, moments[moments["tracer"] == tracer], thickness if is_flat else None)
         for tracer, rows in samples.groupby("tracer")
+        if rows["mapped"].any()
     ]

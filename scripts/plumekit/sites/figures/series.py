@@ -12,6 +12,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from plumekit.output import style
 from plumekit.output.style import BLACK, GREY, from_zero, legend_below, panels, plain
+from plumekit.sites.figures.network import by_date
 from plumekit.sites.results import SiteResults
 from plumekit.sites.settings import Site
 
@@ -41,7 +42,13 @@ class SiteFigures:
         for index, (colour, marker, (tracer, own)) in enumerate(looks):
             if only is not None and own.index[0] not in only:
                 continue
-            if f"{y}_low" in own:
+            if x == "time" and not self.released and own["date"].notna().all():
+                own, x_label = own.assign(time=own["date"]), "Date"
+                by_date(ax)
+            unsupported, own = own[~own["supported"]], own[own["supported"]]
+            if len(unsupported):
+                ax.plot(unsupported[x], unsupported[y], "x", color=GREY, label="too poorly known")
+            if f"{y}_low" in own and len(own):
                 ax.vlines(own[x], own[f"{y}_low"], own[f"{y}_high"], colour, linewidth=0.6, alpha=0.7)
             flags = own.filter(like="enclosed_").all(axis="columns")
             name = plain(tracer) if index < _TRACERS_IN_LEGEND else None
@@ -56,6 +63,9 @@ class SiteFigures:
         if name in self.results.fit:
             times, values = self.results.fit["elapsed"].values, self.results.fit[name].values
             fitted = times <= (self.until or np.inf)
+            first = self.results.moments.iloc[0]
+            if not self.released and pd.notna(first["date"]):
+                times = (first["date"] + pd.to_timedelta(times - first["time"], "D")).to_numpy()
             ax.plot(times[fitted], values[fitted], color=BLACK, label=label)
             if not fitted.all():
                 ax.plot(times[~fitted], values[~fitted], ":", color=BLACK, label="beyond the fitted period")
@@ -67,10 +77,19 @@ class SiteFigures:
             label = f"{'Mass' if unit == 'kg' else 'Activity'} in solution ({unit})"
             self.points(ax, "time", "mass", label, only=rows.index)
             for tracer in rows["tracer"].unique():
-                ax.axhline(self.results.value("mean_mass", tracer), color=GREY, linestyle="--", label="mean")
+                if np.isnan(self.results.value("mass_trend", tracer)):
+                    ax.axhline(
+                        self.results.value("mean_mass", tracer), color=GREY, linestyle="--", label="mean"
+                    )
                 if mass := injected.get(tracer):
                     ax.axhline(mass, color=BLACK, linewidth=0.8, label="injected")
             from_zero(ax)
+        return figure
+
+    def area(self) -> Figure:
+        figure, (ax,) = panels(height=2.8)
+        self.points(ax, "time", "area", "Area above the threshold (m²)")
+        from_zero(ax)
         return figure
 
     def recovery(self) -> Figure:
@@ -202,6 +221,7 @@ def site_figures(results: SiteResults, site: Site) -> Iterator[tuple[str, Figure
     injected = {name: tracer.injected_mass for name, tracer in site.tracers.items()}
     yield "mass", finished(draw.mass(injected)) if draw.has("mass") else None
     allowed = {
+        draw.area: "area" in results.moments,
         draw.recovery: draw.has("recovery"),
         draw.trajectory: draw.has("x", "y"),
         draw.displacement: draw.has("displacement"),

@@ -22,6 +22,7 @@ class Findings:
     notes: list[str]
     rows: list[tuple[str, str, float, float, float, str]] = field(default_factory=list)
     fit: xr.Dataset = field(default_factory=xr.Dataset)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # the further tables of `SiteResults`
 
     @property
     def elapsed(self) -> Array:
@@ -39,7 +40,7 @@ class Findings:
     ) -> pd.DataFrame:
         """The rows that have these columns, or none, with a note, if they are too few for `purpose`."""
         until = None if whole_run else self.site.calibration.until
-        rows = self.moments.dropna(subset=columns)
+        rows = self.moments[self.moments["supported"]].dropna(subset=columns)
         rows = rows[rows["time"] <= (until or np.inf)]
         if (count := rows["time"].nunique()) >= needed:
             return rows
@@ -63,4 +64,4 @@ class Findings:
     def results(self) -> SiteResults:
         self.keep("elapsed", ("elapsed",), self.elapsed, "d", "time since the release or the first round")
         summary = pd.DataFrame(self.rows, columns=["quantity", "tracer", "value", "low", "high", "unit"])
-        return SiteResults(self.moments, summary, self.fit, self.notes)
+        return SiteResults(self.moments, summary, self.fit, self.notes, **self.tables)

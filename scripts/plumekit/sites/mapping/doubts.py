@@ -4,14 +4,44 @@ import pandas as pd
 import xarray as xr
 
 from plumekit.base.errors import shown
+from plumekit.sites.settings import Site
 
 _NONDETECT_SHARE = 0.05  # of the mass: about the error of a dense network, so less would go unnoticed
 _FEW_SAMPLERS = 8  # below it, the virtual test's intervals held the truth too seldom
+# The ratio of the ends of a mass's interval, beyond which it is no figure. Mapped with its neighbours, even a vague
+# round shows the trend.
+_WIDEST, _WIDEST_TOGETHER = 10, 100
+_FEWEST_SHARE = 0.4  # of the wells in a typical round, for one that is mapped by itself
+_DATES_SHOWN = 6
+
+
+def supported(moments: pd.DataFrame, site: Site) -> pd.Series:
+    """Whether each round can support a figure, and so counts in means and fits."""
+    vague = moments["mass_high"] > (_WIDEST_TOGETHER if site.method == "space_time" else _WIDEST) * moments[
+        "mass_low"
+    ].clip(lower=0)
+    if site.is_network and site.method != "space_time":
+        vague |= moments["samplers"] < _FEWEST_SHARE * moments.groupby("tracer")["samplers"].transform(
+            "median"
+        )
+    return ~vague
+
+
+def _dates(rows: pd.DataFrame) -> str:
+    dates = rows["date"].dt.strftime("%Y-%m-%d").tolist()
+    return (
+        ", ".join(dates)
+        if len(dates) <= _DATES_SHOWN
+        else f"{len(dates)} rounds from {dates[0]} to {dates[-1]}"
+    )
 
 
 def round_notes(moments: pd.DataFrame, grid: xr.Dataset) -> list[str]:
+    sides = moments.get("open_sides", pd.Series("", moments.index))
     flags = {
-        "reaches the outer samplers, so its mass and spread are too small": ~moments["enclosed_sideways"],
+        "is too poorly known for a figure, and is kept out of means and fits": ~moments["supported"],
+        "reaches the outer samplers, so its mass and spread are too small": ~moments["enclosed_sideways"]
+        & (sides == ""),
         "reaches a top or bottom port, so its mass may be too small": ~moments["enclosed_vertically"],
         f"rests on fewer than {_FEW_SAMPLERS} samplers, so even its intervals may be too narrow": (
             moments["effective_samplers"] < _FEW_SAMPLERS
@@ -22,11 +52,17 @@ def round_notes(moments: pd.DataFrame, grid: xr.Dataset) -> list[str]:
         ),
     }
     notes = [
-        f"{shown(tracer)} {cause}: {', '.join(rows['date'].dt.strftime('%Y-%m-%d'))}."
+        f"{shown(tracer)} {cause}: {_dates(rows)}."
         for cause, flagged in flags.items()
         for tracer, rows in moments[flagged].groupby("tracer")
     ]
-    zeroed = int(grid["negatives_zeroed"].where(grid["freedom"] > 0).sum())
-    if zeroed and grid.attrs["gridding"] == "kriging":
+    for tracer, rows in moments[sides != ""].groupby("tracer"):
+        notes.append(
+            f"{shown(tracer)} is not closed by clean wells ({_dates(rows)}); in the last of these it is open to the "
+            f"{rows['open_sides'].iloc[-1]}. Mass and area count only what lies within the network."
+        )
+    if grid.attrs["gridding"] == "kriging" and (
+        zeroed := int(grid["negatives_zeroed"].where(grid["freedom"] > 0).sum())
+    ):
         notes.append(f"In {zeroed} maps negative kriged nodes outweighed the plume and were set to zero.")
     return notes

@@ -17,7 +17,7 @@ from plumekit.sites.mapping.profiles import EDGE_SHARE
 from plumekit.sites.mapping.slope_projection import SlopeProjection
 from plumekit.sites.mapping.uncertainty import moment_errors
 from plumekit.sites.reading.projection import grid_mapping
-from plumekit.sites.settings import Gridding, Site
+from plumekit.sites.settings import Site
 
 _PLANE, _MATRIX = ("y", "x"), ("moment", "other_moment")
 # name: further dimensions, unit, meaning
@@ -25,6 +25,7 @@ _VARIABLES = {
     "depth_integral": (_PLANE, "g m-2", "concentration above background, integrated over depth"),
     "height_integral": (_PLANE, "g m-1", "depth integral of concentration times height above level"),
     "level": ((), "m", "elevation that height_integral is taken about"),
+    "area": ((), "m2", "area in which the map is above the threshold"),
     "samplers": ((), "1", "samplers in the round"),
     "nondetect_integral": ((), "g", "volume integral of the non-detects at their limits"),
     "open_sideways": ((), "1", "1 if the plume reaches the outer samplers"),
@@ -40,7 +41,7 @@ _VARIABLES = {
 }
 
 
-def _map_round(samplers: pd.DataFrame, network: Network, x: Array, y: Array, how: Gridding) -> dict[str, Any]:
+def _map_round(samplers: pd.DataFrame, network: Network, x: Array, y: Array, site: Site) -> dict[str, Any]:
     low, high = network.points.min(axis=0), network.points.max(axis=0)
     rows, columns = np.nonzero(np.outer((y >= low[1]) & (y <= high[1]), (x >= low[0]) & (x <= high[0])))
     nodes = np.column_stack([x[columns], y[rows]])
@@ -52,7 +53,7 @@ def _map_round(samplers: pd.DataFrame, network: Network, x: Array, y: Array, how
         )
     areas = simpson_weights(y)[rows] * simpson_weights(x)[columns]
 
-    values = samplers["integral"].to_numpy()
+    values, settings = samplers["integral"].to_numpy(), site.tracer(samplers["tracer"].iloc[0])
     outer = network.depth_inside(network.points) < np.median(network.neighbour_distances) / 4
     result: dict[str, Any] = {
         "level": samplers["level"].iloc[0],
@@ -61,10 +62,10 @@ def _map_round(samplers: pd.DataFrame, network: Network, x: Array, y: Array, how
         "open_vertically": samplers["open_ended"].any(),
     }
     method: Kriging | SlopeProjection
-    if how.method == "kriging" and values.max() > 0:
+    if site.method == "kriging" and values.max() > 0:
         method = Kriging(network, values, nodes)
     else:
-        method = SlopeProjection(network, nodes, how.distance_power)
+        method = SlopeProjection(network, nodes, site.gridding.distance_power)
     mapped = method.to_nodes(samplers[["integral", "z_integral", "hidden"]].to_numpy())
     result["nondetect_integral"] = max(0.0, areas @ mapped[:, 2])
     # On a sparse network, negative lobes can outweigh the plume itself.
@@ -76,6 +77,9 @@ def _map_round(samplers: pd.DataFrame, network: Network, x: Array, y: Array, how
         result[name] = np.full((len(y), len(x)), np.nan)
         result[name][rows, columns] = mapped[:, column]
 
+    if settings.threshold:
+        edge = (settings.threshold - settings.background) * samplers["height"].median()
+        result["area"] = np.sum(mapped[:, 0] > edge) * (x[1] - x[0]) * (y[1] - y[0])
     plume = Moments.of(nodes, areas * mapped[:, 0])
     if plume.is_a_plume:
         weights = method.to_samplers(plume.influence(nodes) * (areas * kept)[:, None])
@@ -122,32 +126,37 @@ def grid_integrals(integrals: pd.DataFrame, site: Site) -> xr.Dataset:
         for name, (dims, _, _) in _VARIABLES.items()
     }
     for (tracer, time), samplers in tracked(rounds.items(), "maps"):
-        for name, value in _map_round(samplers, networks[tracer, time], x, y, site.gridding).items():
+        for name, value in _map_round(samplers, networks[tracer, time], x, y, site).items():
             data[name][tracers.index(tracer), times.index(time)] = value
 
+    variables = {
+        name: (("tracer", "round", *dims), data[name], {"units": unit, "long_name": meaning})
+        for name, (dims, unit, meaning) in _VARIABLES.items()
+    }
+    return as_dataset(variables, integrals, x + origin[0], y + origin[1], site)
+
+
+def as_dataset(
+    variables: dict[str, Any], integrals: pd.DataFrame, x: Array, y: Array, site: Site
+) -> xr.Dataset:
     start = integrals["round"].iloc[0] - pd.Timedelta(days=integrals["time"].iloc[0])
     since = "injection" if site.injection_date else "first round"
-    return xr.Dataset(
-        {
-            name: (("tracer", "round", *dims), data[name], {"units": unit, "long_name": meaning})
-            for name, (dims, unit, meaning) in _VARIABLES.items()
-        },
-        coords={
-            "tracer": ("tracer", tracers, {"long_name": "tracer"}),
-            "time": ("round", times, {"units": "d", "long_name": f"time since the {since}"}),
-            "x": (
-                "x",
-                x + origin[0],
-                {"units": "m", "standard_name": "projection_x_coordinate", "axis": "X"},
-            ),
-            "y": (
-                "y",
-                y + origin[1],
-                {"units": "m", "standard_name": "projection_y_coordinate", "axis": "Y"},
-            ),
-        },
-        attrs={"start_date": f"{start:%Y-%m-%d}", "gridding": site.gridding.method},
-    )
+    coordinates = {
+        "tracer": ("tracer", list(np.unique(integrals["tracer"])), {"long_name": "tracer"}),
+        "time": (
+            "round",
+            np.unique(integrals["time"]),
+            {"units": "d", "long_name": f"time since the {since}"},
+        ),
+    } | {
+        name: (
+            name,
+            axis,
+            {"units": "m", "standard_name": f"projection_{name}_coordinate", "axis": name.upper()},
+        )
+        for name, axis in (("x", x), ("y", y))
+    }
+    return xr.Dataset(variables, coordinates, {"start_date": f"{start:%Y-%m-%d}", "gridding": site.method})
 
 
 def described(grid: xr.Dataset, samples: pd.DataFrame) -> xr.Dataset:

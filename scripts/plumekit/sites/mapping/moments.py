@@ -25,6 +25,7 @@ _DERIVED = [
     *(f"sequential_{a}" for a in ("ll", "tt", "lt")),
 ]
 _COLUMNS = ["tracer", "date", "time", *QUANTITIES, *_INTERVALS, *_DERIVED]
+_AREAS = ["area", "area_low", "area_high"]
 
 
 def rotation(degrees: float) -> Array:
@@ -76,6 +77,7 @@ def _round_moments(
         "enclosed_sideways": not plume["open_sideways"],
         "enclosed_vertically": not plume["open_vertically"],
         "mass_unit": mass_unit,
+        "area": plume["area"],
     }
 
 
@@ -109,5 +111,6 @@ def standard_errors(moments: pd.DataFrame, name: str) -> pd.Series:
 
 def arranged(moments: pd.DataFrame) -> pd.DataFrame:
     """With every column that moments.csv promises, in its order."""
-    extra = [name for name in moments if name not in (*_COLUMNS, "row", "left_out")]
+    extra = [name for name in moments if name not in (*_COLUMNS, *_AREAS, "row", "left_out")]
+    extra += _AREAS if "area" in moments and moments["area"].notna().any() else []
     return moments.reindex(columns=_COLUMNS + extra).sort_values(["tracer", "time"], ignore_index=True)

@@ -23,7 +23,9 @@ def _by_level(samples: pd.DataFrame) -> pd.DataFrame:
         return samples
     wells = samples.assign(limit=samples["limit"].where(samples["nondetect"], 0)).groupby(level, dropna=False)
     means = dict.fromkeys(["excess", "error", "limit", "screen", "time"], "mean")
-    return wells.agg(means | {"sampler": "first", "nondetect": "any"}).reset_index()
+    return wells.agg(
+        means | {"sampler": "first", "nondetect": "any", "undetected": "all", "above": "any", "mapped": "any"}
+    ).reset_index()
 
 
 def _port_lengths(samples: pd.DataFrame, site: Site, above: pd.Series, below: pd.Series) -> pd.Series:
@@ -68,7 +70,7 @@ def depth_integrals(samples: pd.DataFrame, site: Site) -> pd.DataFrame:
     C is the concentration above background (mg/L) and z the elevation (m). z₀ is the round's `level`, near the plume's
     centre, so that a far datum costs no accuracy.
     """
-    samples = _by_level(samples).sort_values([*SAMPLER, "z"])
+    samples = _by_level(samples.assign(undetected=samples["nondetect"])).sort_values([*SAMPLER, "z"])
     ports = samples.groupby(SAMPLER)
     below, above = ports["z"].diff(), -ports["z"].diff(-1)
     length = _port_lengths(samples, site, above, below)
@@ -94,10 +96,14 @@ def depth_integrals(samples: pd.DataFrame, site: Site) -> pd.DataFrame:
         z_noise=(length * samples["error"] * height) ** 2,
         **ripples,
         hidden=hidden,
+        height=length,
         open_ended=is_end & (samples["excess"] > EDGE_SHARE * peak),
     )
     sums = parts.groupby(SAMPLER).sum()
-    firsts = (
-        samples.assign(level=level.where(samples["z"].notna())).groupby(SAMPLER)[["time", "level"]].first()
-    )
-    return sums.join(firsts).reset_index()
+    firsts = dict.fromkeys(["time", "level", "sampler", "mapped"], "first") | {
+        "undetected": "all",
+        "above": "any",
+    }
+    return sums.join(
+        samples.assign(level=level.where(samples["z"].notna())).groupby(SAMPLER).agg(firsts)
+    ).reset_index()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from plumekit.base import limits
-from plumekit.base.errors import InputError, shown
+from plumekit.base.errors import InputError, counted, shown
 from plumekit.sites.settings import Site
 from plumekit.tables.records import Records
 
@@ -16,7 +16,7 @@ _PORT = ["tracer", "round", "x", "y", "z", "sampler"]
 _COLUMNS = [
     *("sampler", "x", "y", "z", "screen", "date", "round", "time", "tracer"),
     *("concentration", "unit", "nondetect", "limit", "excess", "error", "replicates"),
-    *("above", "basis", "crs"),
+    *("above", "basis", "crs", "mapped"),
 ]
 
 
@@ -102,7 +102,7 @@ def _why_unusable(survey: pd.DataFrame, source: str) -> str:
 def _averaged(lines: pd.DataFrame) -> pd.DataFrame:
     means = dict.fromkeys(["concentration", "excess", "error", "limit", "screen", "time"], "mean")
     ports = lines.groupby(_PORT, dropna=False)
-    firsts = dict.fromkeys(["unit", "basis", "crs"], "first")
+    firsts = dict.fromkeys(["unit", "basis", "crs", "mapped"], "first")
     samples = ports.agg(means | firsts | {"date": "min", "nondetect": "all", "above": "any"})
     samples = samples.assign(replicates=ports.size()).reset_index()
     samples["error"] /= np.sqrt(samples["replicates"])
@@ -142,15 +142,27 @@ def clean_samples(records: Records, site: Site) -> tuple[pd.DataFrame, Records]:
     for (tracer, date), survey in lines.groupby(["tracer", "round"]):
         if reason := _why_unusable(survey, records.source):
             lines.loc[survey.index, "left_out"] = reason
-            notes.append(f"{shown(tracer)} on {date:%Y-%m-%d} was left out: {reason}.")
-    used = lines[lines["left_out"] == ""]
-    if used.empty:
+            notes += (
+                [] if site.is_network else [f"{shown(tracer)} on {date:%Y-%m-%d} was left out: {reason}."]
+            )
+    lines["mapped"] = lines["left_out"] == ""
+    if not lines["mapped"].any():
         first = lines.iloc[0]
         raise InputError(
             f"{records.source}, row {first['row']}: {first['left_out']}, and no other round can be mapped. "
             f"Give at least {MIN_SAMPLERS} samplers around the plume, after the injection; "
             "if a round took weeks, raise `round_gap`."
         )
+    if site.is_network and not lines["mapped"].all():  # such visits still count in the wells' trends
+        between = ~lines["mapped"]
+        lines.loc[between, "remark"] = (lines["remark"][between] + "; between rounds").str.strip("; ")
+        lines["left_out"] = ""
+        notes.append(
+            f"On {counted(lines['round'][between].nunique(), 'date')} too few wells were visited for "
+            f"a map of their own. "
+            f"Those {between.sum():,} results count in the trends."
+        )
+    used = lines[lines["left_out"] == ""]
     rows = used.groupby(_PORT, dropna=False)["row"]
     count, first_row = rows.transform("size"), rows.transform("min")
     merged = (
