@@ -17,7 +17,7 @@ if "plumekit" in sys.modules and ROOT.name != "plumekit_workflow":
 
 from plumekit.base.errors import InputError
 from plumekit.sites.figures.catalogue import MAPS, SERIES
-from plumekit.workflow.code_hash import code_hash
+from plumekit.workflow.code_hash import code_hash, content_hash
 from plumekit.workflow.job import name_interpreter_safely
 from plumekit.workflow.layout import HEADLINES, REPORT, SITE_TABLES, VIRTUAL_FILES, Layout, minutes, one_of
 

@@ -5,7 +5,7 @@ from importlib import import_module
 from benchmarks.measure import Row
 
 CASES = {
-    **dict.fromkeys(("sites", "samplers", "reading"), "sites"),
+    **dict.fromkeys(("sites", "samplers", "reading", "aquifer"), "sites"),
     "monitoring": "monitoring",
     **dict.fromkeys(("sweep", "second_order", "spectral", "deterministic", "cumulant"), "theory"),
     **dict.fromkeys(("flow", "particles"), "simulation"),

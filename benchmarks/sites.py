@@ -105,3 +105,16 @@ def reading() -> Iterator[Row]:
         times[0],
         f"A million rows, all used. Peak {peak_megabytes():.0f} MB.",
     )
+
+
+def aquifer() -> Iterator[Row]:
+    table = {"moments": "config/data/borden_moments.csv", "calibration": {"until": 647}}
+    ours = seconds(lambda: analyse_site(**table, aquifer={"vertical_scale": [0.1, 0.25]}, forecast=[1038]), 2)
+    without = seconds(lambda: analyse_site(**table, aquifer={"integral_scale": [1, 99]}), 2)
+    yield Row(
+        "aquifer",
+        "the site without that fit",
+        ours,
+        without,
+        f"Borden, with a forecast. Peak {peak_megabytes():.0f} MB.",
+    )

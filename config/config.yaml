@@ -12,6 +12,8 @@ sites:
       bromide: {injected_mass: 3.87 kg}
       chloride: {injected_mass: 10.7 kg}
     calibration: {until: 647, vertical_factor: 0.74, initial_variances: [1.8, 2.6]}
+    aquifer: {vertical_scale: [0.1, 0.25], local_dispersion: 2e-9 m2/s, source_height: 1.6}
+    forecast: [1038]
 
   synthetic_example:
     samples: config/data/synthetic_samples.csv

@@ -15,6 +15,8 @@ sites:
     porosity: 0.3
     tracers:
       bromide: {injected_mass: 4 kg, background: 0}
+    aquifer: {vertical_scale: [0.1, 0.25], local_dispersion: 2e-9 m2/s} # what is known; a pair is a 90 % range
+    forecast: [700] # days, or dates
 
 studies:
   spreading: # the name of its folder in results/studies

@@ -1,3 +1,4 @@
+FIT_KEYS = ("calibration", "aquifer", "forecast")
 ANALYSIS = {
     "moments": "results/sites/{site}/moments.csv",
     "summary": "results/sites/{site}/summary.csv",
@@ -26,7 +27,7 @@ rule site_samples:
         mem_mb=lambda w: layout.site_cost(w.site).megabytes,
         runtime=lambda w: minutes(layout.site_cost(w.site).seconds),
     params:
-        site=lambda w: layout.site_settings(w.site, "gridding", "calibration"),
+        site=lambda w: layout.site_settings(w.site, "gridding", *FIT_KEYS),
         contents=lambda w: layout.site_contents(w.site),
         code=code_hash("job_samples", without=("plumekit.sites.mapping", "plumekit.sites.fitting")),
     script:
@@ -47,7 +48,7 @@ rule site_grid:
         mem_mb=lambda w: layout.site_cost(w.site).megabytes,
         runtime=lambda w: minutes(layout.site_cost(w.site).seconds),
     params:
-        site=lambda w: layout.site_settings(w.site, "calibration"),
+        site=lambda w: layout.site_settings(w.site, *FIT_KEYS),
         seed=layout.project.seed,
         code=code_hash(
             "job_grid", without=("plumekit.sites.reading", "plumekit.sites.fitting", "plumekit.tables")
@@ -59,6 +60,7 @@ rule site_grid:
 rule site_analysis:
     """Take a grid to moments, transport statistics and the Dagan calibration."""
     input:
+        lambda w: layout.core_files(w.site),
         grid="results/sites/{site}/grid.nc",
         samples="results/sites/{site}/samples.csv",
         notes="results/cache/sites/{site}/notes.csv",
@@ -76,6 +78,7 @@ rule site_analysis:
     params:
         site=lambda w: layout.site_settings(w.site),
         seed=layout.project.seed,
+        cores=lambda w: content_hash(*layout.core_files(w.site)),
         code=code_hash("job_analysis"),
     script:
         "../scripts/job_analysis.py"
@@ -84,7 +87,7 @@ rule site_analysis:
 rule site_table_analysis:
     """Take a published table of moments to transport statistics and the Dagan calibration."""
     input:
-        lambda w: layout.site_files(w.site),
+        lambda w: layout.site_files(w.site) + layout.core_files(w.site),
     output:
         **ANALYSIS,
         rows="results/sites/{site}/rows.csv",
@@ -102,6 +105,7 @@ rule site_table_analysis:
         site=lambda w: layout.site_settings(w.site),
         seed=layout.project.seed,
         contents=lambda w: layout.site_contents(w.site),
+        cores=lambda w: content_hash(*layout.core_files(w.site)),
         code=code_hash("job_analysis"),
     script:
         "../scripts/job_analysis.py"

@@ -168,6 +168,19 @@ class TableFormat(Settings):
     ignore_columns: Annotated[tuple[str, ...], OneOrMore] = ()
 
 
+class TableFile(TableFormat):
+    file: str
+
+
+FileOrBlock = Annotated[
+    TableFile | None,
+    BeforeValidator(
+        lambda given: {"file": given} if isinstance(given, str) else given,
+        json_schema_input_type=str | TableFile | None,
+    ),
+]
+
+
 class PositionRange(Settings):
     start: Position = 0.0
     stop: Position

@@ -39,7 +39,10 @@ def _check_site(site: Site) -> None:
     from plumekit.sites.mapping.gridding import plan_grid
     from plumekit.sites.mapping.profiles import depth_integrals
     from plumekit.sites.mapping.spacetime.maps import lattice
+    from plumekit.sites.reading.cores import read_cores
 
+    if site.aquifer.cores:
+        _show((cores := read_cores(site)).columns, cores.notes)
     table, records = chain.read(site)
     _show(records.columns, records.notes)
     account = records.account()
@@ -76,7 +79,7 @@ def check(config_files: list[Path]) -> None:
     faults = list(layout.faults)
     for name, site in layout.sites.items():
         print(f"Site {name}")
-        if all(Path(path).is_file() for path in site.files.values()):
+        if all(Path(path).is_file() for path in (site.files | site.core_files).values()):
             with gathered(faults):
                 _check_site(site)
         else:

@@ -13,7 +13,9 @@ def _starter_files(papers: bool) -> dict[str, Path]:
     sources += (root / "config/data").glob("*" if papers else "synthetic_*")
     files = {str(source.relative_to(root)): source for source in sources}
     if papers:
-        return files | {f"config/{name}": root / "config" / name for name in ("config.yaml", "full.yaml")}
+        return files | {
+            f"config/{name}": root / "config" / name for name in ("config.yaml", "full.yaml", "recovery.yaml")
+        }
     return files | {"config/config.yaml": root / "config/starter.yaml"}
 
 

@@ -68,3 +68,14 @@ def exact_moments(
             rows.append([mass, m1, *central, speed, spreading if merged else d])
     names = ("mass", "mean", "variance", "third_moment", "velocity", "dispersion")
     return dict(zip(names, np.array(rows, float).T, strict=True))
+
+
+def one_zone(rate: float, capacity: float, times: Array) -> tuple[Array, Array]:
+    """The mobile mass m₀ (1), and its centre m₁/m₀ over the velocity (d), in closed form and fast enough to fit.
+
+    m₀ = (1 + φe)/(1 + φ),    m₁ = u [t + 2φ(1 − e)/b + φ² t e]/(1 + φ)²,    b = α(1 + φ),    e = exp(−bt)
+    """
+    total = rate * (1 + capacity)
+    fresh = np.exp(-total * times)
+    travel = times - 2 * capacity * np.expm1(-total * times) / total + capacity**2 * times * fresh
+    return (1 + capacity * fresh) / (1 + capacity), travel / (1 + capacity) / (1 + capacity * fresh)

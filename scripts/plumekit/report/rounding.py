@@ -52,6 +52,10 @@ def estimate(row: Mapping[str, Any], scale: float = 1, unit: str | None = None) 
     ends = sorted(scale * number(row.get(key)) for key in ("low", "high"))
     value, low, high = rounded(scale * number(row["value"]), *ends)
     unit = pretty_unit(row.get("unit", "") if unit is None else unit)
+    if high == "∞":
+        return f"{value} {unit}".strip() + (
+            " (not limited by the data)" if low in ("0", "−∞") else f" (at least {low})"
+        )
     return (
         value + (unit if unit in ("", "°") else f" {unit}") + (f" ({low} to {high})" if low and high else "")
     )

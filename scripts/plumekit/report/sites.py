@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from plumekit.report.aquifer import add_aquifer
 from plumekit.report.network import add_network
 from plumekit.report.rounding import column, estimate, number, plain
 from plumekit.report.section import (
@@ -26,8 +27,6 @@ _HEADLINES = {
     "velocity": "velocity",
     "dispersivity_ll": "dispersivity along",
     "dispersivity_tt": "dispersivity across",
-    "log_variance": "variance of ln K (Dagan)",
-    "integral_scale": "integral scale (Dagan)",
 }
 _MOMENTS = {
     "mass": "mass",
@@ -74,11 +73,6 @@ def _transport(found: dict[str, str], released: bool) -> Iterator[str]:
     if "dispersivity_ll" in found:
         across = f", and {found['dispersivity_tt']} across it" if "dispersivity_tt" in found else ""
         yield f"It spread with an apparent dispersivity of {found['dispersivity_ll']} along its path{across}."
-    if "log_variance" in found:
-        yield (
-            f"Dagan's two-dimensional theory matches that with a variance of ln K of {found['log_variance']} and an "
-            f"integral scale of {found['integral_scale']}. These describe the plume, and need not be the aquifer's."
-        )
 
 
 def _method(site: dict[str, Any], found: dict[str, str]) -> Iterator[str]:
@@ -157,6 +151,7 @@ def site_section(name: str, site: dict[str, Any]) -> Section:
         (words, found[key]) for key, words in _HEADLINES.items() if key in found and released
     ]
     section.method += _method(site, found)
+    add_aquifer(section, folder, site)
     section.tables += [estimates_table("Summary", rows, ("quantity", "tracer")), _moments_table(moments)]
 
     maps = listed(cache / "maps.json") if site["samples"] else {"figures": [], "frames": {}}

@@ -11,7 +11,10 @@ import xarray as xr
 
 from plumekit.base.document import validated
 from plumekit.sites.fitting import network, spreading, transport
+from plumekit.sites.fitting.aquifer.calibration import add_aquifer
 from plumekit.sites.fitting.findings import Findings
+from plumekit.sites.fitting.reactions import add_reactions
+from plumekit.sites.fitting.regression import Estimate
 from plumekit.sites.fitting.trends import well_trends
 from plumekit.sites.mapping.doubts import round_notes, supported
 from plumekit.sites.mapping.gridding import described, grid_integrals
@@ -20,6 +23,7 @@ from plumekit.sites.mapping.profiles import depth_integrals
 from plumekit.sites.mapping.spacetime.maps import map_together
 from plumekit.sites.mapping.spacetime.moments import drawn_moments
 from plumekit.sites.reading.cleaning import clean_samples
+from plumekit.sites.reading.cores import read_cores
 from plumekit.sites.reading.moments import read_moments
 from plumekit.sites.reading.samples import read_samples
 from plumekit.sites.results import SiteResults
@@ -28,7 +32,7 @@ from plumekit.tables.records import Records
 
 
 def analyse_site(**settings: Any) -> SiteResults:
-    """Take the keys of one site of the config; return its `moments`, `summary`, `fit` and `notes`."""
+    """Take the keys of one site of the config; return its tables, its `fit` and its `notes`."""
     paths = {key: fspath(value) for key, value in settings.items() if isinstance(value, PathLike)}
     site = validated(Site, settings | paths, "site")
     table, records = read(site)
@@ -93,3 +97,12 @@ def _fit_transport(findings: Findings, direction: float, released: bool) -> None
     elif velocity:
         spreading.add_dispersivities(findings, velocity)
         spreading.add_calibration(findings, velocity)
+    _fit_beyond(findings, None if cause else velocity, direction)
+
+
+def _fit_beyond(findings: Findings, velocity: Estimate | None, direction: float) -> None:
+    """Step 5, which is not in the paper: the aquifer in three dimensions, a forecast, and the reactive tracers."""
+    cores = read_cores(findings.site) if findings.site.aquifer.cores else None
+    findings.notes += cores.notes if cores else []
+    add_aquifer(findings, velocity, cores.usable() if cores else None)
+    add_reactions(findings, velocity, direction)

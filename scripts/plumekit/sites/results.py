@@ -1,11 +1,13 @@
 """The results of one site."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+_ESTIMATE = ["quantity", "value", "low", "high", "unit"]
 # The tables that only some sites have. The others' are empty.
 TABLES = {
     "trends": [
@@ -21,11 +23,14 @@ TABLES = {
         "verdict",
     ],
     "wells": ["sampler", "tracer", "x", "y", "loss", "held"],
+    "aquifer": ["method", *_ESTIMATE],
+    "forecast": ["time", *_ESTIMATE],
+    "reactions": ["tracer", "model", *_ESTIMATE],
 }
 
 
-def _table(name: str) -> pd.DataFrame:
-    return field(default_factory=lambda: pd.DataFrame(columns=TABLES[name]))
+def _empty(name: str) -> Callable[[], pd.DataFrame]:
+    return lambda: pd.DataFrame(columns=TABLES[name])
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,11 @@ class SiteResults:
     summary: pd.DataFrame
     fit: xr.Dataset
     notes: list[str]
-    trends: pd.DataFrame = _table("trends")  # noqa: RUF009
-    wells: pd.DataFrame = _table("wells")  # noqa: RUF009
+    trends: pd.DataFrame = field(default_factory=_empty("trends"))
+    wells: pd.DataFrame = field(default_factory=_empty("wells"))
+    aquifer: pd.DataFrame = field(default_factory=_empty("aquifer"))
+    forecast: pd.DataFrame = field(default_factory=_empty("forecast"))
+    reactions: pd.DataFrame = field(default_factory=_empty("reactions"))
 
     def value(self, quantity: str, tracer: str = "all") -> float:
         """One number of the summary; NaN if it was skipped."""

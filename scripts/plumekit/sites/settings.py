@@ -1,16 +1,27 @@
 """The settings of one site."""
 
 import re
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    field_validator,
+    model_validator,
+)
 
-from plumekit.base import units
+from plumekit.base import limits, units
 from plumekit.base.fields import (
     Area,
     Concentration,
     Date,
+    Diffusivity,
     Duration,
+    FileOrBlock,
     Label,
     Length,
     Mass,
@@ -61,6 +72,7 @@ class Tracer(Settings):
     aliases: Annotated[tuple[str, ...], OneOrMore] = ()
     unit: Literal["mg/L", "Bq/L"] | None = None
     basis: str | None = None
+    reactive: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -96,6 +108,48 @@ class Calibration(Settings):
     residuals: Literal["logarithmic", "plain"] = "logarithmic"
 
 
+def _as_range(given: Any) -> Any:
+    """One value is taken as known within a factor of 1.5."""
+    return given if isinstance(given, list | tuple) else [given, given]
+
+
+def _in_order(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[0] > ends[1]:
+        raise ValueError("the range runs backwards. Give its lower end first.")
+    return ends if ends[0] < ends[1] else (ends[0] / 1.5, ends[1] * 1.5)
+
+
+def _day_or_date(given: Any) -> Any:
+    if isinstance(given, date) or re.fullmatch(r"\d{4}-\d\d-\d\d", str(given)):
+        return date.fromisoformat(str(given)[:10])
+    if not 0 < (day := units.convert(given, "d")) < 1e6:
+        raise ValueError(
+            "a forecast is for a date, or for a day after the release and within a million. Correct it."
+        )
+    return day
+
+
+_Range = BeforeValidator(_as_range), AfterValidator(_in_order)
+
+
+class KnownAquifer(Settings):
+    """A pair is a 90 % range."""
+
+    log_variance: Annotated[tuple[Positive, Positive], *_Range] | None = None
+    integral_scale: Annotated[tuple[Length, Length], *_Range] | None = None
+    vertical_scale: Annotated[tuple[Length, Length], *_Range] | None = None
+    local_dispersion: Annotated[tuple[Diffusivity, ...], OneOrMore] = ()
+    source_height: Length | None = None
+    cores: FileOrBlock = None
+
+    @field_validator("local_dispersion")
+    @classmethod
+    def _one_or_three(cls, values: tuple[float, ...]) -> tuple[float, ...]:
+        if len(values) not in (0, 1, 3):
+            raise ValueError("give one value, or three: along, across and vertical.")
+        return values
+
+
 class Site(TableFormat):
     samples: str | None = None
     moments: str | None = None
@@ -119,6 +173,19 @@ class Site(TableFormat):
     round_gap: Annotated[float, Field(ge=0), measured("d")] = 3.0
     gridding: Gridding = Gridding()
     calibration: Calibration = Calibration()
+    aquifer: KnownAquifer = KnownAquifer()
+    forecast: Annotated[
+        tuple[
+            Annotated[
+                date | float,
+                PlainValidator(_day_or_date, json_schema_input_type=float | str),
+                PlainSerializer(lambda day: str(day) if isinstance(day, date) else day),
+            ],
+            ...,
+        ],
+        Field(max_length=limits.FORECASTS),
+        OneOrMore,
+    ] = ()
 
     @field_validator("length_unit")
     @classmethod
@@ -154,6 +221,11 @@ class Site(TableFormat):
         """The site's input files, by the key that names them."""
         paths = {"samples": self.samples, "moments": self.moments, "locations": self.locations}
         return {key: path for key, path in paths.items() if path is not None}
+
+    @property
+    def core_files(self) -> dict[str, str]:
+        """Apart from `files`, since only the last step reads them."""
+        return {"aquifer.cores": self.aquifer.cores.file} if self.aquifer.cores else {}
 
     @property
     def is_network(self) -> bool:

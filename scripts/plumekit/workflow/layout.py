@@ -18,7 +18,7 @@ from plumekit.workflow.code_hash import code_hash, content_hash
 from plumekit.workflow.project import Project, load_project
 
 REPORT, HEADLINES = "results/index.html", "results/headlines.txt"
-SITE_TABLES = ("trends", "wells")
+SITE_TABLES = ("trends", "wells", "aquifer", "forecast", "reactions")
 VIRTUAL_FILES = ("synthetic_samples.csv", "synthetic_true_moments.csv")
 _STUDY_RESULTS = (
     "curves.nc",
@@ -76,7 +76,7 @@ class Layout:
 
     def _absent_inputs(self) -> Iterator[str]:
         for name, site in self.sites.items():
-            for key, path in site.files.items():
+            for key, path in (site.files | site.core_files).items():
                 if not Path(path).is_file() and Path(path) not in self._made:
                     yield f"sites.{name}.{key}: no such file, {shown(path)}. Paths start from {Path.cwd()}."
         for name, source in self.papers.items():
@@ -161,6 +161,9 @@ class Layout:
     def site_contents(self, name: str) -> str:
         """Of the user's own files. One that the workflow makes is not there yet when it plans."""
         return content_hash(*(path for path in self.site_files(name) if Path(path) not in self._made))
+
+    def core_files(self, name: str) -> list[str]:
+        return [str(Path(path)) for path in self.sites[name].core_files.values()]
 
     def site_cost(self, name: str) -> Cost:
         """From the size of its files; the constant part covers kriging the largest round allowed."""

@@ -10,12 +10,12 @@ from plumekit.aquifer.gradient import gradient_notes
 from plumekit.base.curves import Curves, Field
 from plumekit.base.resources import Resources
 from plumekit.models.virtual.parameters import VirtualParameters
+from plumekit.models.virtual.recovery import add_scores, add_trials
 from plumekit.models.virtual.sampling import TRACER, tracer_test
 from plumekit.output.files import write_csv
 from plumekit.sites.chain import analyse_site
 from plumekit.sites.results import SiteResults
 
-GRIDDINGS = ("kriging", "slope_projection")
 _MOMENTS = {"mass": "kg", "x": "m", "y": "m", "z": "m", "cov_xx": "m2", "cov_yy": "m2"}
 _FITTED = {
     "velocity": "m/d",
@@ -31,7 +31,9 @@ def analyses(p: VirtualParameters, samples: pd.DataFrame, truth: pd.DataFrame) -
     site = {
         "injection_date": p.injection_date,
         "porosity": p.porosity,
-        "calibration": {"vertical_factor": p.vertical_factor},
+        "calibration": {"vertical_factor": p.vertical_factor, "until": p.fitted_until},
+        "aquifer": {"vertical_scale": p.integral_scales[2], "local_dispersion": p.diffusivities},
+        "forecast": p.times[-1:] if p.fitted_until else (),
     }
     tracers = {TRACER: {"injected_mass": p.injected_mass, "error": p.error.model_dump()}}
     with TemporaryDirectory() as folder:
@@ -41,7 +43,7 @@ def analyses(p: VirtualParameters, samples: pd.DataFrame, truth: pd.DataFrame) -
             method: analyse_site(
                 samples=samples_file, tracers=tracers, gridding={"method": method}, round_gap=0, **site
             )
-            for method in GRIDDINGS
+            for method in p.griddings
         }
 
 
@@ -67,6 +69,7 @@ def compute(p: VirtualParameters, seed: tuple[int, int], resources: Resources) -
                 curves.add_scalar(
                     f"{method}_{name}{suffix}", fitted.loc[name, column], unit, f"fitted {name}{suffix}"
                 )
+        add_trials(curves, p, method, results, truth)
     return curves
 
 
@@ -82,7 +85,8 @@ def combine(p: VirtualParameters, runs: list[Curves]) -> Curves:
             ("realization",), np.array([run.fields[name].values for run in runs]), field.unit, field.meaning
         )
     curves.add_scalar("rounds", len(runs) * len(p.times), "1", "sampling rounds in all aquifers")
-    for method in GRIDDINGS:
+    add_scores(curves)
+    for method in p.griddings:
         for name in _MOMENTS:
             errors, widths, covered = (
                 pd.Series(rounds[method, f"{kind}_{name}"].to_numpy().ravel())

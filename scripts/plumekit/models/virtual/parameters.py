@@ -1,12 +1,22 @@
 """The parameters of the `virtual` model."""
 
 from datetime import date
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from plumekit.base import limits
-from plumekit.base.fields import Concentration, Count, Date, Length, Mass, NonNegative, Positive
+from plumekit.base.fields import (
+    Concentration,
+    Count,
+    Date,
+    Duration,
+    Length,
+    Mass,
+    NonNegative,
+    OneOrMore,
+    Positive,
+)
 from plumekit.base.parameters import Cost
 from plumekit.engine.parameters import SimulatedAquifer
 from plumekit.sites.settings import MeasurementError
@@ -28,6 +38,11 @@ class VirtualParameters(SimulatedAquifer):
     error: MeasurementError = MeasurementError(relative=0.35, ceiling=8)
     detection_limit: Concentration = 0.05
     vertical_factor: Positive = 0.74
+    griddings: Annotated[tuple[Literal["kriging", "slope_projection"], ...], OneOrMore] = (
+        "kriging",
+        "slope_projection",
+    )
+    fitted_until: Duration | None = None
     realizations: Annotated[Count, Field(le=limits.REALIZATIONS)] = 1
 
     @model_validator(mode="after")

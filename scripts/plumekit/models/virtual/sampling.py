@@ -105,9 +105,17 @@ def tracer_test(
         label = {"tracer": TRACER, "date": pd.Timestamp(p.injection_date) + pd.Timedelta(days=time)}
         samples.append(_sample(p, cloud, seed, noise).assign(**label))
         plan = Moments.of(cloud[:, :2], np.ones(len(cloud)))
-        values = (time, p.injected_mass, *plan.centre, cloud[:, 2].mean(), *plan.components)
+        values = (
+            time,
+            p.injected_mass,
+            *plan.centre,
+            cloud[:, 2].mean(),
+            *plan.components,
+            cloud[:, 2].var(),
+        )
         truth.append(
-            label | dict(zip(("time", "mass", *"xyz", "cov_xx", "cov_yy", "cov_xy"), values, strict=True))
+            label
+            | dict(zip(("time", "mass", *"xyz", "cov_xx", "cov_yy", "cov_xy", "cov_zz"), values, strict=True))
         )
     columns = ["sampler", *"xyz", "date", "tracer", "concentration", "unit"]
     return pd.concat(samples, ignore_index=True)[columns], pd.DataFrame(truth)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from plumekit.base.arrays import Array
 from plumekit.papers.claims import Claim, about, holds, printed
@@ -13,6 +14,12 @@ from plumekit.sites.results import SiteResults
 INJECTED = {"bromide": 3.87, "chloride": 10.7}
 LOG_VARIANCE, SCALE, VELOCITY, VERTICAL_FACTOR, INITIAL = 0.24, 2.7, 0.091, 0.74, (1.8, 2.6)
 UNTIL, POROSITY = 647, 0.33
+# The variance of ln K and the integral scale.
+PUBLISHED = {
+    "the paper's calibration": (LOG_VARIANCE, SCALE),
+    "cores, in its Table 2": (0.38, 2.8),
+    "cores, in Cirpka & Attinger": (0.24, 5.1),
+}
 
 
 def published_curves(times: Array) -> Array:
@@ -83,6 +90,26 @@ def _spreading(borden: SiteResults) -> Iterator[Claim]:
         yield holds(f"Dagan's curve fits {name} better than a line", curved < straight, note)
 
 
+def _in_three_dimensions(borden: SiteResults) -> Iterator[Claim]:
+    """Not the paper's claims, but its numbers beside our fit. The tolerance is our 90 % interval on that side."""
+
+    def within(claim: str, published: float, row: pd.Series) -> Claim:
+        end = row["high"] if published > row["value"] else row["low"]
+        note = f"Our 90 % interval is {row['low']:.2g} to {row['high']:.3g}."
+        return Claim(claim, published, row["value"], abs(end - row["value"]), note)
+
+    fit = borden.aquifer[borden.aquifer["method"] == "plume"].set_index("quantity")
+    for source, values in PUBLISHED.items():
+        for name, value in zip(("log_variance", "integral_scale"), values, strict=True):
+            if name in fit.index:
+                yield within(f"three-dimensional {name} against {source}", value, fit.loc[name])
+    last = borden.moments.loc[borden.moments["time"].idxmax()]
+    for _, row in borden.forecast[
+        (borden.forecast["quantity"] == "cov_ll") & (borden.forecast["time"] == last["time"])
+    ].iterrows():
+        yield within(f"cov_ll on day {last['time']:g}, forecast from day {UNTIL} (m2)", last["cov_ll"], row)
+
+
 def claims(sources: Sources) -> list[Claim]:
     borden = sources.site("borden")
-    return [*_mass(borden), *_motion(borden), *_spreading(borden)]
+    return [*_mass(borden), *_motion(borden), *_spreading(borden), *_in_three_dimensions(borden)]

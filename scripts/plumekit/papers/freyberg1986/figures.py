@@ -4,17 +4,35 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from plumekit.output.style import GREEN, stamp_synthetic
+from plumekit.output.style import GREEN, legend_below, stamp_synthetic
 from plumekit.papers.freyberg1986 import virtual_figures
-from plumekit.papers.freyberg1986.claims import INJECTED, LOG_VARIANCE, SCALE, UNTIL, published_curves
+from plumekit.papers.freyberg1986.claims import (
+    INJECTED,
+    LOG_VARIANCE,
+    PUBLISHED,
+    SCALE,
+    UNTIL,
+    published_curves,
+)
 from plumekit.papers.sources import Sources
+from plumekit.sites.figures.aquifer import aquifer
 from plumekit.sites.figures.series import SiteFigures, finished
+from plumekit.sites.results import SiteResults
 
 
 def _calibration(draw: SiteFigures) -> Figure:
     figure, times = draw.calibration(), draw.results.fit["elapsed"].values
     for ax, curve in zip(figure.axes, published_curves(times), strict=True):
         ax.plot(times, curve, "--", color=GREEN, label=f"paper: σ² = {LOG_VARIANCE}, l = {SCALE} m")
+    return figure
+
+
+def _three_dimensions(borden: SiteResults) -> Figure:
+    figure = aquifer(borden)
+    figure.legends.clear()
+    for (source, values), marker in zip(PUBLISHED.items(), "+^v", strict=True):
+        figure.axes[0].plot(*values, marker, color=GREEN, markersize=5, label=source)
+    legend_below(figure)
     return figure
 
 
@@ -37,4 +55,8 @@ def figures(sources: Sources) -> dict[int, Figure]:
         14: virtual_figures.calibration_recovery(network),
     }
     stamped = {number: stamp_synthetic(figure) for number, figure in synthetic.items()}
-    return {number: finished(figure) for number, figure in enumerate(drawn, 4)} | stamped
+    return (
+        {number: finished(figure) for number, figure in enumerate(drawn, 4)}
+        | stamped
+        | {15: _three_dimensions(borden)}
+    )

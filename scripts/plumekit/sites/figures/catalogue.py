@@ -5,6 +5,7 @@ from plumekit.sites.settings import Site
 _OF_THE_MODEL = ("exceedance", "well_worth", "model_check")
 MAPS = ("maps", "trend_map", "well_series", *_OF_THE_MODEL, "profiles")
 SERIES = (
+    *("aquifer", "forecast", "variograms", "reactions"),
     *("mass", "area", "recovery", "trajectory", "sinking", "displacement", "principal_axis"),
     *("covariances", "dispersivities", "calibration", "joint_region"),
 )
@@ -22,6 +23,11 @@ def foreseen(site: Site) -> list[str]:
     if site.method != "space_time":
         lacking |= set(_OF_THE_MODEL)
     lacking |= (
-        {"dispersivities", "calibration", "joint_region"} if site.is_network else {"trend_map", "well_series"}
+        {"dispersivities", "calibration", "joint_region", "aquifer"}
+        if site.is_network
+        else {"trend_map", "well_series"}
     )
+    reactive = any(tracer.reactive for tracer in site.tracers.values())
+    asked = {"forecast": site.forecast, "variograms": site.aquifer.cores, "reactions": reactive}
+    lacking |= {name for name, is_asked in asked.items() if not is_asked}
     return [name for name in (*MAPS, *SERIES) if name not in lacking]

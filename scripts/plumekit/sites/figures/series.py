@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from plumekit.output import style
 from plumekit.output.style import BLACK, GREY, from_zero, legend_below, panels, plain
+from plumekit.sites.figures import aquifer
 from plumekit.sites.figures.network import by_date
 from plumekit.sites.results import SiteResults
 from plumekit.sites.settings import Site
@@ -190,22 +191,12 @@ class SiteFigures:
     def joint_region(self) -> Figure:
         figure, (ax,) = panels(height=3.0)
         fit, value = self.results.fit, self.results.value
-        shades = {0.5: "#6BAED6", 0.9: "#D2E5F4"}
-        axes = fit["log_variance"], fit["integral_scale"]
-        ax.contourf(*axes, fit["confidence"].T, levels=[-1, *shades], colors=list(shades.values()))
-        for level, shade in shades.items():
-            ax.fill([], [], shade, label=f"{level * 100:.0f} % region")
+        aquifer.regions(
+            ax, fit["log_variance"].values, fit["integral_scale"].values, fit["confidence"].values
+        )
         ax.plot(
             value("log_variance"), value("integral_scale"), "+", color=BLACK, markersize=7, label="best fit"
         )
-        ax.set(xscale="log", yscale="log", xlabel="Variance of ln K, σ²", ylabel="Integral scale, l (m)")
-        for axis, values in zip((ax.xaxis, ax.yaxis), axes, strict=True):
-            span = float(values.max() / values.min())
-            axis.set_major_locator(
-                MaxNLocator(4) if span < 4 else LogLocator(subs=(1, 2, 5) if span < 100 else (1,))
-            )
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter(NullFormatter())
         return figure
 
 
@@ -219,6 +210,10 @@ def site_figures(results: SiteResults, site: Site) -> Iterator[tuple[str, Figure
     released = site.injection_date is not None or results.moments["time"].min() > 0
     draw = SiteFigures(results, released, site.calibration.until)
     injected = {name: tracer.injected_mass for name, tracer in site.tracers.items()}
+    yield "aquifer", aquifer.aquifer(results) if "outlook" in results.fit else None
+    yield "forecast", aquifer.forecast(results) if len(results.forecast) else None
+    yield "variograms", aquifer.variograms(results) if results.fit.sizes.get("lag_class") else None
+    yield "reactions", aquifer.reactions(results) if len(results.reactions) else None
     yield "mass", finished(draw.mass(injected)) if draw.has("mass") else None
     allowed = {
         draw.area: "area" in results.moments,

@@ -1,6 +1,7 @@
 """What the fits of one site have found so far."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import xarray as xr
 from plumekit.base.arrays import Array
 from plumekit.sites.fitting import regression
 from plumekit.sites.fitting.regression import Estimate
-from plumekit.sites.results import SiteResults
+from plumekit.sites.results import TABLES, SiteResults
 from plumekit.sites.settings import Site
 
 
@@ -35,12 +36,24 @@ class Findings:
     def add(self, quantity: str, estimate: Estimate, unit: str, tracer: str = "all") -> None:
         self.rows.append((quantity, tracer, estimate.value, estimate.low, estimate.high, unit))
 
+    def extend(self, name: str, rows: list[tuple[Any, ...]]) -> None:
+        earlier = list(self.tables[name].itertuples(index=False)) if name in self.tables else []
+        self.tables[name] = pd.DataFrame(earlier + rows, columns=TABLES[name])
+
+    @property
+    def conservative(self) -> pd.DataFrame:
+        """The rounds that show how the water moves."""
+        reactive = [name for name, tracer in self.site.tracers.items() if tracer.reactive]
+        return self.moments[self.moments["supported"] & ~self.moments["tracer"].isin(reactive)]
+
     def rounds_with(
         self, columns: list[str], needed: int, purpose: str, whole_run: bool = False
     ) -> pd.DataFrame:
         """The rows that have these columns, or none, with a note, if they are too few for `purpose`."""
         until = None if whole_run else self.site.calibration.until
-        rows = self.moments[self.moments["supported"]].dropna(subset=columns)
+        rows = (self.moments[self.moments["supported"]] if columns == ["mass"] else self.conservative).dropna(
+            subset=columns
+        )
         rows = rows[rows["time"] <= (until or np.inf)]
         if (count := rows["time"].nunique()) >= needed:
             return rows

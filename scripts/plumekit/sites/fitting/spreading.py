@@ -53,9 +53,9 @@ def add_dispersivities(findings: Findings, velocity: Estimate) -> None:
         half_width = np.hypot(slope.half_width, by_velocity)
         twice = 2 * velocity.value
         findings.add(f"dispersivity_{axes}", Estimate.around(slope.value / twice, half_width / twice), "m")
-        means = findings.moments[findings.moments["supported"]].groupby("time")[name].mean().dropna()
+        means = findings.conservative.groupby("time")[name].mean().dropna()
         sequential = (means.iloc[1:] - means.iloc[0]) / (twice * (means.index[1:] - means.index[0]))
-        findings.moments[f"sequential_{axes}"] = findings.moments["time"].map(sequential)
+        findings.moments[f"sequential_{axes}"] = findings.conservative["time"].map(sequential)
 
 
 def obstacle(velocity: Estimate | None, released: bool) -> str:

@@ -45,19 +45,19 @@ def add_trajectory(findings: Findings) -> float:
         along = -along
     moments, centres = findings.moments, findings.moments[["x", "y"]] - middle
     travelled = centres @ along
-    moments["displacement"] = travelled - travelled[moments["time"] == rows["time"].min()].mean()
+    moments["displacement"] = travelled - travelled[rows.index][rows["time"] == rows["time"].min()].mean()
     moments["offset"] = centres @ np.array([-along[1], along[0]])
 
     rows, direction = moments.loc[rows.index], float(np.degrees(np.arctan2(along[1], along[0])))
     tilt, _ = regression.line(
-        rows["displacement"], rows["offset"], _error_along(rows, direction + 90), rows["time"]
+        rows["displacement"], rows["offset"], error_along(rows, direction + 90), rows["time"]
     )
     findings.add("direction", Estimate.around(direction, np.degrees(np.arctan(tilt.half_width))), "degree")
     findings.add("largest_offset", Estimate(rows["offset"].abs().max()), "m")
     return direction
 
 
-def _error_along(rows: pd.DataFrame, direction: float) -> pd.Series:
+def error_along(rows: pd.DataFrame, direction: float) -> pd.Series:
     angle = np.radians(direction)
     return np.hypot(np.cos(angle) * standard_errors(rows, "x"), np.sin(angle) * standard_errors(rows, "y"))
 
@@ -69,7 +69,7 @@ def add_velocity(findings: Findings, direction: float) -> Estimate | None:
     rows = findings.rounds_with(["x", "y"], 2, "the velocity")
     if rows.empty:
         return None
-    velocity = findings.trend(rows, "displacement", _error_along(rows, direction), "m")
+    velocity = findings.trend(rows, "displacement", error_along(rows, direction), "m")
     findings.add("velocity", velocity, "m/d")
     return velocity
 

@@ -36,6 +36,7 @@ _VARIABLES = {
         "1",
         f"mean square errors in SI units of {', '.join(MOMENTS)}; the mass relative",
     ),
+    "z_variance": ((), "m2", "variance of the plume's elevation"),
     "z_error": ((), "m2", "mean square error of the centre's elevation"),
     "freedom": ((), "1", "degrees of freedom of the errors"),
 }
@@ -85,6 +86,8 @@ def _map_round(samplers: pd.DataFrame, network: Network, x: Array, y: Array, sit
         weights = method.to_samplers(plume.influence(nodes) * (areas * kept)[:, None])
         errors = moment_errors(network, samplers, plume, weights, nodes, areas * mapped[:, 0])
         result |= dict(zip(("moment_error", "z_error", "freedom"), errors, strict=True))
+        mean, square = weights[:, 0] @ samplers[["z_integral", "zz_integral"]].to_numpy()
+        result["z_variance"] = square - mean**2 if square > mean**2 else np.nan
     return result
 
 

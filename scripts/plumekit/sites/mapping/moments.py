@@ -77,6 +77,7 @@ def _round_moments(
         "enclosed_sideways": not plume["open_sideways"],
         "enclosed_vertically": not plume["open_vertically"],
         "mass_unit": mass_unit,
+        "cov_zz": plume["z_variance"],
         "area": plume["area"],
     }
 

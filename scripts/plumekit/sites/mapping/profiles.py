@@ -92,6 +92,7 @@ def depth_integrals(samples: pd.DataFrame, site: Site) -> pd.DataFrame:
     parts = samples[SAMPLER].assign(
         integral=amount,
         z_integral=amount * height,
+        zz_integral=amount * height**2,
         noise=(length * samples["error"]) ** 2,
         z_noise=(length * samples["error"] * height) ** 2,
         **ripples,

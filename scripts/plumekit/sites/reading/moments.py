@@ -10,7 +10,7 @@ from plumekit.tables.reader import check_mapping, read_table
 from plumekit.tables.records import Records
 from plumekit.tables.table import Table
 
-_COVARIANCES = ("cov_xx", "cov_yy", "cov_xy", "cov_ll", "cov_tt", "cov_lt")
+_COVARIANCES = ("cov_xx", "cov_yy", "cov_xy", "cov_ll", "cov_tt", "cov_lt", "cov_zz")
 _UNITS = {"mass": "kg", "x": "m", "y": "m", "z": "m"} | dict.fromkeys(_COVARIANCES, "m2")
 _UNITS |= {f"{name}_{end}": unit for name, unit in _UNITS.items() for end in ("low", "high")}
 _COLUMNS = ("tracer", "date", "time", "depth", *_UNITS)
@@ -63,7 +63,7 @@ def read_moments(site: Site) -> Records:
     if faults:
         raise InputError(*faults)
     lines["z"] = lines["z"].fillna(-lines.pop("depth"))
-    for name in ("mass", "cov_xx", "cov_yy", "cov_ll", "cov_tt"):
+    for name in ("mass", "cov_xx", "cov_yy", "cov_ll", "cov_tt", "cov_zz"):
         _refuse(table, lines[name] < 0, name, "this cannot be negative. Correct it, or empty the cell.")
 
     names = pd.Series(tracer_names(table, site))
