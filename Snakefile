@@ -17,7 +17,7 @@ if "plumekit" in sys.modules and ROOT.name != "plumekit_workflow":
 
 from plumekit.base.errors import InputError
 from plumekit.sites.figures.catalogue import MAPS, SERIES
-from plumekit.workflow.code_hash import code_hash, content_hash
+from plumekit.workflow.code_hash import code_hash
 from plumekit.workflow.job import name_interpreter_safely
 from plumekit.workflow.layout import HEADLINES, REPORT, SITE_TABLES, VIRTUAL_FILES, Layout, minutes, one_of
 
@@ -30,6 +30,7 @@ except InputError as error:
 
 wildcard_constraints:
     site=one_of(layout.sites),
+    breakthrough=one_of(layout.breakthroughs),
     study=one_of(layout.plans),
 
 
@@ -42,6 +43,7 @@ rule all:
 
 
 include: "rules/sites.smk"
+include: "rules/breakthroughs.smk"
 include: "rules/studies.smk"
 include: "rules/papers.smk"
 include: "rules/report.smk"

@@ -1,4 +1,4 @@
-"""Monitoring networks: the maps' speed, and their errors on the half of the synthetic suite that chose no constant."""
+"""Monitoring networks: the maps' speed, and their errors on synthetic networks that chose no constant."""
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.interpolate import LinearNDInterpolator
 
 from benchmarks.measure import Row, peak_megabytes, seconds
-from benchmarks.networks import POROSITY, THICKNESS, Network, network
+from benchmarks.networks import POROSITY, REPORTED, THICKNESS, Network, network
 from plumekit import analyse_site
 from plumekit.sites.results import SiteResults
 
@@ -102,5 +102,5 @@ def monitoring() -> Iterator[Row]:
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
-        everything = pd.concat(pool.map(trial, range(1, 144, 2)), ignore_index=True)
+        everything = pd.concat(pool.map(trial, range(REPORTED, REPORTED + 144, 2)), ignore_index=True)
     print(pd.DataFrame({method: scores(rounds) for method, rounds in everything.groupby("method")}).round(3))

@@ -1,4 +1,4 @@
-"""A seeded suite of synthetic monitoring networks with known truth. Even seeds chose the constants; odd ones report."""
+"""A seeded suite of synthetic monitoring networks with known truth."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ Field = Callable[
 ]  # from the share of the record that has passed, to concentrations on the lattice
 STEP, THICKNESS, POROSITY = 2.0, 5.0, 0.3
 S, N = np.meshgrid(np.arange(-120, 600, STEP), np.arange(-200, 200, STEP), indexing="ij")
+REPORTED = 1000  # seeds from here on chose no constant
 KINDS = ("steady", "sharp", "pulse", "advancing", "two sources", "simulated")
 
 

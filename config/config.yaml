@@ -30,6 +30,13 @@ sites:
       bromide: {injected_mass: 3.87 kg, error: {relative: 0.35, ceiling: 8 mg/L}}
     calibration: {vertical_factor: 0.74}
 
+breakthroughs:
+  glendale:
+    samples: config/data/tritium.csv
+    distance: 30 cm
+    input: {duration: 3.102 PV}
+    known: {velocity: 37.5 cm/d, retardation: 1}
+
 studies:
   # Freyberg (1986): virtual tracer tests in an aquifer with the statistics of its Table 2.
   virtual_test:

@@ -18,6 +18,14 @@ sites:
     aquifer: {vertical_scale: [0.1, 0.25], local_dispersion: 2e-9 m2/s} # what is known; a pair is a 90 % range
     forecast: [700] # days, or dates
 
+# A measured example to try: tritium from a column of Glendale clay loam.
+# breakthroughs:
+#   glendale:
+#     samples: config/data/tritium.csv
+#     distance: 30 cm
+#     input: {concentration: 1, duration: 2.48 d}
+#     known: {velocity: 37.5 cm/d, retardation: 1}
+
 studies:
   spreading: # the name of its folder in results/studies
     model: spectral # or sorption, particles, cumulant, virtual

@@ -28,7 +28,7 @@ rule site_samples:
         runtime=lambda w: minutes(layout.site_cost(w.site).seconds),
     params:
         site=lambda w: layout.site_settings(w.site, "gridding", *FIT_KEYS),
-        contents=lambda w: layout.site_contents(w.site),
+        contents=lambda w: layout.own_contents(layout.site_files(w.site)),
         code=code_hash("job_samples", without=("plumekit.sites.mapping", "plumekit.sites.fitting")),
     script:
         "../scripts/job_samples.py"
@@ -78,7 +78,7 @@ rule site_analysis:
     params:
         site=lambda w: layout.site_settings(w.site),
         seed=layout.project.seed,
-        cores=lambda w: content_hash(*layout.core_files(w.site)),
+        cores=lambda w: layout.own_contents(layout.core_files(w.site)),
         code=code_hash("job_analysis"),
     script:
         "../scripts/job_analysis.py"
@@ -104,8 +104,8 @@ rule site_table_analysis:
     params:
         site=lambda w: layout.site_settings(w.site),
         seed=layout.project.seed,
-        contents=lambda w: layout.site_contents(w.site),
-        cores=lambda w: content_hash(*layout.core_files(w.site)),
+        contents=lambda w: layout.own_contents(layout.site_files(w.site)),
+        cores=lambda w: layout.own_contents(layout.core_files(w.site)),
         code=code_hash("job_analysis"),
     script:
         "../scripts/job_analysis.py"

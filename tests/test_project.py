@@ -5,7 +5,9 @@ import json
 import re
 import shlex
 import sys
+from shutil import copy
 
+import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -29,14 +31,21 @@ LOCK = {
     if not each.marker or each.marker.evaluate(LINUX)
 }
 STAGES = {
-    "sites": ["job_samples", "job_grid", "job_analysis"],
+    "sites": ["job_samples", "job_grid", "job_analysis", "job_breakthrough"],
     "studies": [
         "job_compute",
         "job_gather",
         "job_virtual_files",
         *map(module_name, MODELS),
     ],
-    "report": ["job_site_figures", "job_site_maps", "job_study_figure", "job_claims", "job_report"],
+    "report": [
+        "job_site_figures",
+        "job_site_maps",
+        "job_study_figure",
+        "job_claims",
+        "job_report",
+        "job_breakthrough_figure",
+    ],
     "papers": [
         "job_paper",
         *(f"plumekit.papers.{name}.{part}" for name in PAPERS for part in ("figures", "claims")),
@@ -127,12 +136,20 @@ def started(tmp_path, monkeypatch):
     """A starter project, with the files that the manual's examples name."""
     run_plumekit(tmp_path, "init", ".")
     (tmp_path / "data").mkdir()
-    survey = SyntheticPlume().survey([10, 90], 2.5, seed=1, ports=5)
+    survey = SyntheticPlume().survey([10, 90, 200], 2.5, seed=1, ports=5)
     survey.to_csv(tmp_path / "data/samples.csv", index=False)
     survey.drop(columns=["x", "y", "z"]).rename(columns={"concentration": "Messwert"}).to_excel(
         tmp_path / "data/results.xlsx", index=False
     )
     survey[["sampler", "x", "y"]].drop_duplicates().to_csv(tmp_path / "data/wells.csv", index=False)
+    copy(ROOT / "config/data/tritium.csv", tmp_path / "data")
+    cores = {
+        "x": [0, 2, 4] * 8,
+        "y": 0,
+        "z": sorted([0.1 * i for i in range(8)] * 3),
+        "conductivity": [5 + i % 7 for i in range(24)],
+    }
+    pd.DataFrame(cores).to_csv(tmp_path / "data/cores.csv", index=False)
     (tmp_path / "data/gradient.csv").write_text(
         "time,magnitude,direction\n0,0.004,5\n200,0.005,-8\n400,0.004,3\n"
     )
@@ -144,6 +161,9 @@ def started(tmp_path, monkeypatch):
 def test_the_manuals_configs_run(started, text):
     config = yaml.safe_load(text)
     results = [len(plumekit.analyse_site(**each).moments) for each in config.get("sites", {}).values()]
+    results += [
+        len(plumekit.fit_breakthrough(**each).summary) for each in config.get("breakthroughs", {}).values()
+    ]
     results += [plumekit.run_study(**each)["value"].count() for each in config.get("studies", {}).values()]
     assert results
     assert all(results)

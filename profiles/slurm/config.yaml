@@ -28,5 +28,7 @@ groups:
   # For sites with fewer figures than the others.
   site_figures_2: sites
   site_maps_2: sites
+  breakthrough_analysis: breakthroughs
+  breakthrough_figure: breakthroughs
 group-components:
   short_points: 4

@@ -9,6 +9,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "base.errors",
     "analyse_site": "sites.chain",
+    "fit_breakthrough": "breakthroughs.chain",
     "run_study": "sweeps.chain",
     "reduced_parameters": "models.sorption.physical",
     "diffusion_rate": "models.sorption.physical",

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from benchmarks.monitoring import analysed, scores, trial
-from benchmarks.networks import network
+from benchmarks.networks import REPORTED, network
 from helpers import ROOT
 from plumekit import analyse_site
 from plumekit.sites import chain
@@ -126,7 +126,11 @@ def test_a_single_round_with_little_in_it(tmp_path, results):
 
 @pytest.mark.slow
 def test_errors_and_coverage_on_networks_that_chose_no_constant():
-    found = scores(pd.concat([trial(seed, ("space_time",)) for seed in range(1, 48, 2)], ignore_index=True))
+    found = scores(
+        pd.concat(
+            [trial(seed, ("space_time",)) for seed in range(REPORTED, REPORTED + 48, 2)], ignore_index=True
+        )
+    )
     assert found["mass error"] <= 0.12
     assert found["mass error, sparse"] <= 0.25
     assert found["area error"] <= 0.15

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from plumekit.base.document import merged, read_yaml
 from plumekit.base.errors import counted, gathered, printable
+from plumekit.breakthroughs.settings import Breakthrough
 from plumekit.sites.settings import Site
 from plumekit.sweeps.plan import Plan
 from plumekit.tables.table import Column
@@ -63,6 +64,19 @@ def _check_site(site: Site) -> None:
         plan_grid(depth_integrals(table[table["mapped"]], site), site)
 
 
+def _check_breakthrough(form: Breakthrough) -> None:
+    from plumekit.breakthroughs.reading import read_curves
+
+    data = read_curves(form)
+    _show(data.records.columns, data.records.notes)
+    for curve in data.curves:
+        print(
+            printable(
+                f"  {curve.tracer or 'The curve'} at {curve.distance:g} m: {counted(len(curve.times), 'sample')}"
+            )
+        )
+
+
 def _check_study(plan: Plan) -> None:
     batches = plan.batches()
     minutes = sum(batch.cost.seconds for batch in batches) / 60
@@ -84,6 +98,11 @@ def check(config_files: list[Path]) -> None:
                 _check_site(site)
         else:
             print("  Not read, since a file of it is not there yet.")
+    for name, form in layout.breakthroughs.items():
+        print(f"Breakthrough {name}")
+        if all(Path(path).is_file() for path in form.files.values()):
+            with gathered(faults):
+                _check_breakthrough(form)
     for name, plan in layout.plans.items():
         print(f"Study {name}")
         _check_study(plan)

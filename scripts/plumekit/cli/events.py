@@ -63,7 +63,11 @@ class Job:
 
 def _job(record: Any) -> Job:
     rule, layout = record.rule_name, Layout.latest
-    subjects = [f"{kind} {record.wildcards[kind]}" for kind in ("site", "study") if kind in record.wildcards]
+    subjects = [
+        f"{kind} {record.wildcards[kind]}"
+        for kind in ("site", "breakthrough", "study")
+        if kind in record.wildcards
+    ]
     if layout and "batch" in record.wildcards:
         subjects = [f"study {name}" for name in layout.studies_of(record.wildcards["batch"])]
     doing, done = next((words for key, words in _STEPS.items() if key in rule), ("writing", "written"))

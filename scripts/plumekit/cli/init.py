@@ -10,7 +10,9 @@ from plumekit.workflow.code_hash import workflow_root
 def _starter_files(papers: bool) -> dict[str, Path]:
     root = workflow_root()
     sources = [root / "profiles/slurm/config.yaml", root / "config/README.md", root / "config/schema.json"]
-    sources += (root / "config/data").glob("*" if papers else "synthetic_*")
+    sources += (
+        path for path in (root / "config/data").iterdir() if papers or not path.name.startswith("borden")
+    )
     files = {str(source.relative_to(root)): source for source in sources}
     if papers:
         return files | {

@@ -10,6 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plumekit import __version__
 from plumekit.base.errors import counted, printable
 from plumekit.output.files import whole_file
+from plumekit.report.breakthroughs import breakthrough_section
 from plumekit.report.papers import paper_section
 from plumekit.report.section import MOST_ROWS, RESULTS, Section
 from plumekit.report.sites import site_section
@@ -47,13 +48,14 @@ def _headlines(sections: list[Section]) -> Iterator[str]:
             yield f"  Warning: {textwrap.shorten(note, _WIDTH, placeholder=' …')}"
         if (more := len(section.warnings) - _SHOWN_WARNINGS) > 0:
             yield f"  The report has {counted(more, 'more warning')}."
-    if any(section.kind == "site" for section in sections):
+    if any(section.reading for section in sections):
         yield "In brackets are 90 % intervals."
 
 
 def write_report(contents: Mapping[str, Any], faults: Mapping[str, list[str]]) -> None:
     """`contents` is the layout's. `faults` are those of what it leaves out, by subject."""
     sections = [site_section(*item) for item in contents["sites"].items()]
+    sections += [breakthrough_section(*item) for item in contents["breakthroughs"].items()]
     sections += map(paper_section, contents["papers"])
     sections += [study_section(*item) for item in contents["studies"].items()]
     title = "Plume analysis" if contents["sites"] else "Solute transport"

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 from plumekit.base.errors import InputError, gathered, shown
 from plumekit.base.parameters import Cost
+from plumekit.breakthroughs.settings import Breakthrough
 from plumekit.models.registry import module_name
 from plumekit.papers.catalogue import paper
 from plumekit.sites.figures.catalogue import foreseen
@@ -20,6 +21,15 @@ from plumekit.workflow.project import Project, load_project
 REPORT, HEADLINES = "results/index.html", "results/headlines.txt"
 SITE_TABLES = ("trends", "wells", "aquifer", "forecast", "reactions")
 VIRTUAL_FILES = ("synthetic_samples.csv", "synthetic_true_moments.csv")
+_BREAKTHROUGH_RESULTS = (
+    "summary.csv",
+    "curves.csv",
+    "notes.csv",
+    "rows.csv",
+    "columns.csv",
+    "curves.png",
+    "curves.pdf",
+)
 _STUDY_RESULTS = (
     "curves.nc",
     "curves.csv",
@@ -49,8 +59,9 @@ class Layout:
     def __init__(self, project: Project, source: str, faults: list[str]) -> None:
         """Holds what is sound. `faults` are those found so far; `source` names the config in messages."""
         self.project, self.sites, self.plans = project, project.sites, dict[str, Plan]()
-        if not (self.sites or project.studies or faults):
-            faults.append("it has no `sites` and no `studies`. Add one.")
+        self.breakthroughs = project.breakthroughs
+        if not (self.sites or self.breakthroughs or project.studies or faults):
+            faults.append("it has no `sites`, `breakthroughs` or `studies`. Add one.")
         for name, study in project.studies.items():
             with gathered(faults):
                 self.plans[name] = plan_study(name, study, project.seed)
@@ -75,10 +86,12 @@ class Layout:
         return cls.latest
 
     def _absent_inputs(self) -> Iterator[str]:
-        for name, site in self.sites.items():
-            for key, path in (site.files | site.core_files).items():
+        files = {f"sites.{name}": site.files | site.core_files for name, site in self.sites.items()}
+        files |= {f"breakthroughs.{name}": form.files for name, form in self.breakthroughs.items()}
+        for place, paths in files.items():
+            for key, path in paths.items():
                 if not Path(path).is_file() and Path(path) not in self._made:
-                    yield f"sites.{name}.{key}: no such file, {shown(path)}. Paths start from {Path.cwd()}."
+                    yield f"{place}.{key}: no such file, {shown(path)}. Paths start from {Path.cwd()}."
         for name, source in self.papers.items():
             absent = [f"sites.{site}" for site in source.sites if site not in self.sites]
             absent += [f"studies.{study}" for study in source.studies if study not in self.project.studies]
@@ -91,6 +104,9 @@ class Layout:
     def results(self) -> list[str]:
         """Every file but the report. Snakemake remakes a deleted file only if it is asked for that very file."""
         paths = [f"sites/{name}/{file}" for name, site in self.sites.items() for file in _site_results(site)]
+        paths += [
+            f"breakthroughs/{name}/{file}" for name in self.breakthroughs for file in _BREAKTHROUGH_RESULTS
+        ]
         paths += [f"studies/{name}/{file}" for name in self.plans for file in _STUDY_RESULTS]
         paths += [
             f"papers/{name}/{file}"
@@ -103,6 +119,7 @@ class Layout:
 
     def report_inputs(self) -> list[str]:
         listed = [f"results/cache/sites/{name}/figures.json" for name in self.sites]
+        listed += [f"results/cache/breakthroughs/{name}.json" for name in self.breakthroughs]
         return (
             self.results() + listed + [f"results/cache/sites/{name}/maps.json" for name in self.sample_sites]
         )
@@ -110,7 +127,7 @@ class Layout:
     def contents(self, failed: Container[str] = ()) -> dict[str, Any]:
         """What the report needs to know of the config. It leaves out what `failed`, and what is drawn from that."""
 
-        def is_made(site: Site) -> bool:
+        def is_made(site: Site | Breakthrough) -> bool:
             return not any(
                 f"study {Path(p).parts[2]}" in failed for p in site.files.values() if Path(p) in self._made
             )
@@ -122,6 +139,11 @@ class Layout:
             "sites": {
                 name: site.model_dump(mode="json") | {"synthetic": site.synthetic, "method": site.method}
                 for name, site in sites.items()
+            },
+            "breakthroughs": {
+                name: form.model_dump(mode="json") | {"synthetic": form.synthetic}
+                for name, form in self.breakthroughs.items()
+                if f"breakthrough {name}" not in failed and is_made(form)
             },
             "studies": {name: plan.description() for name, plan in plans.items()},
             "papers": [
@@ -158,9 +180,12 @@ class Layout:
     def site_files(self, name: str) -> list[str]:
         return [str(Path(path)) for path in self.sites[name].files.values()]
 
-    def site_contents(self, name: str) -> str:
+    def breakthrough_files(self, name: str) -> list[str]:
+        return [str(Path(path)) for path in self.breakthroughs[name].files.values()]
+
+    def own_contents(self, paths: Iterable[str]) -> str:
         """Of the user's own files. One that the workflow makes is not there yet when it plans."""
-        return content_hash(*(path for path in self.site_files(name) if Path(path) not in self._made))
+        return content_hash(*(path for path in paths if Path(path) not in self._made))
 
     def core_files(self, name: str) -> list[str]:
         return [str(Path(path)) for path in self.sites[name].core_files.values()]

@@ -1,4 +1,4 @@
-"""The whole config: sites, studies and papers, validated before any job starts."""
+"""The whole config: sites, breakthroughs, studies and papers, validated before any job starts."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from plumekit.base.document import merged, read_yaml, validated
 from plumekit.base.errors import InputError, shown
 from plumekit.base.fields import Name, OneOrMore, OrEmpty, Settings, Whole
+from plumekit.breakthroughs.settings import Breakthrough
 from plumekit.papers.catalogue import PAPERS
 from plumekit.sites.settings import Site
 from plumekit.sweeps.settings import Study
@@ -22,12 +23,13 @@ class Project(Settings):
     extends: str | None = None
     seed: Annotated[Whole, Field(lt=2**63)] = 0
     sites: Annotated[dict[Name, Site], OrEmpty] = Field(default_factory=dict)
+    breakthroughs: Annotated[dict[Name, Breakthrough], OrEmpty] = Field(default_factory=dict)
     studies: Annotated[dict[Name, Study], OrEmpty] = Field(default_factory=dict)
     papers: Annotated[tuple[PaperName, ...], OneOrMore] = ()
 
     @model_validator(mode="after")
     def _folders_differ(self) -> Self:
-        for names in (self.sites, self.studies):
+        for names in (self.sites, self.breakthroughs, self.studies):
             seen: dict[str, str] = {}
             for name in names:
                 if (other := seen.setdefault(name.casefold(), name)) != name:
@@ -48,7 +50,7 @@ def _with_bases(content: Mapping[str, Any], visited: tuple[str, ...] = ()) -> Ma
 
 def _sound_parts(content: Mapping[str, Any]) -> Project:
     """The sites and studies that are valid by themselves."""
-    parts: dict[str, dict[str, Any]] = {"sites": {}, "studies": {}}
+    parts: dict[str, dict[str, Any]] = {"sites": {}, "breakthroughs": {}, "studies": {}}
     for kind, kept in parts.items():
         for name, block in content[kind].items() if isinstance(content.get(kind), Mapping) else ():
             with suppress(InputError):
@@ -62,7 +64,7 @@ def load_project(given: Mapping[str, Any], source: str) -> tuple[Project, str, l
     `given` is what Snakemake was handed. If it names any work it stands alone; if not, as after
     `--config seed=7`, it amends the default file.
     """
-    if not given.keys() & {"sites", "studies", "papers", "extends"}:
+    if not given.keys() & {"sites", "breakthroughs", "studies", "papers", "extends"}:
         given, source = merged(read_yaml(DEFAULT_PATH), given), str(DEFAULT_PATH)
     content = dict(_with_bases(given))
     try:

@@ -164,7 +164,7 @@ def _add_tracer(
     findings: Findings, tracer: str, own: pd.DataFrame, water: pd.DataFrame, velocity: float
 ) -> dict[str, Array]:
     """Returns the curves to be drawn."""
-    curves, scores, times = {}, {}, np.maximum(findings.elapsed, 1e-6)
+    curves, scores, times = dict[str, Array](), dict[str, float](), np.maximum(findings.elapsed, 1e-6)
     for model, size in MODELS.items():
         length = 0.02 * velocity * own["time"].max()
         problem = _Problem(

@@ -16,12 +16,14 @@ _FAR = 4.0  # robust standard deviations; a lognormal aquifer has one such value
 
 def _outliers(source: str, values: pd.Series) -> list[str]:
     logs, notes = np.log(values), []
-    spread = 1.4826 * (logs - logs.median()).abs().median()
+    reach = max(
+        _FAR * 1.4826 * (logs - logs.median()).abs().median(), np.log(10)
+    )  # and an order of magnitude
     for word, odd in (
-        ("low", logs < logs.median() - _FAR * spread),
-        ("high", logs > logs.median() + _FAR * spread),
+        ("low", logs < logs.median() - reach),
+        ("high", logs > logs.median() + reach),
     ):
-        if odd.any() and spread > 0:
+        if odd.any():
             notes.append(
                 f"{source}: {counted(odd.sum(), f'very {word} value')} ({values[odd].min():.2g} to "
                 f"{values[odd].max():.2g} m/d) "

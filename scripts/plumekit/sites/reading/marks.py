@@ -1,7 +1,7 @@
 """What the columns beside a result say of it: censored, rejected, a blank, total or filtered."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,6 @@ import pandas as pd
 from plumekit.base.arrays import Array
 from plumekit.base.errors import shown
 from plumekit.sites.reading.analytes import Analytes
-from plumekit.sites.settings import Site
 from plumekit.tables import vocabulary
 from plumekit.tables.headers import name_key, simplified
 from plumekit.tables.numbers import is_blank
@@ -39,9 +38,9 @@ def by_row(cells: Sequence[Any] | Array, function: Callable[[Any], Any], dtype: 
     return np.array([function(cell) for cell in distinct], dtype)[codes]
 
 
-def _meanings(role: str, text: str, site: Site) -> set[str] | None:
+def _meanings(role: str, text: str, own_codes: Mapping[str, str]) -> set[str] | None:
     """None for a code that we do not know."""
-    own = {name_key(code): meaning for code, meaning in site.codes.items()}
+    own = {name_key(code): meaning for code, meaning in own_codes.items()}
     if name_key(text) in own:
         return {own[name_key(text)]}
     if is_blank(text):
@@ -64,9 +63,11 @@ def _may_matter(role: str, text: str, share: float) -> bool:
     return role in (*_ANSWERS, "fraction") or (role == "kind" and vocabulary.is_terse(text) and share < _RARE)
 
 
-def _column_marks(table: Table, column: int, role: str, indices: Array, site: Site) -> dict[str, Array]:
+def _column_marks(
+    table: Table, column: int, role: str, indices: Array, own_codes: Mapping[str, str]
+) -> dict[str, Array]:
     codes, texts = pd.factorize(np.asarray(table.cells[column], object)[indices])
-    meanings = [_meanings(role, text, site) for text in texts]
+    meanings = [_meanings(role, text, own_codes) for text in texts]
     unknown = [k for k, found in enumerate(meanings) if found is None]
     for k in unknown:
         if len(texts) > 1 and _may_matter(role, texts[k], float(np.mean(codes == k))):
@@ -89,14 +90,16 @@ def _column_marks(table: Table, column: int, role: str, indices: Array, site: Si
     }
 
 
-def read_marks(table: Table, analytes: Analytes, indices: Array, site: Site) -> pd.DataFrame:
+def read_marks(
+    table: Table, analytes: Analytes, indices: Array, own_codes: Mapping[str, str]
+) -> pd.DataFrame:
     """For these rows, whether each of `EFFECTS` applies."""
     marks = {effect: np.zeros(len(indices), bool) for effect in EFFECTS}
     columns = [(i, role) for role in COLUMNS for i in table.every(role)]
     columns += [(i, role) for role, i in analytes.own.items() if role in COLUMNS]
     columns += [(table.found["sampler"], "sample")] if "sampler" in table else []
     for column, role in columns:
-        for effect, applies in _column_marks(table, column, role, indices, site).items():
+        for effect, applies in _column_marks(table, column, role, indices, own_codes).items():
             marks[effect] |= applies
 
     # A name such as 'Boron, dissolved' gives the fraction where no column does.

@@ -80,7 +80,7 @@ def _results(table: Table, analytes: Analytes, site: Site) -> pd.DataFrame:
     if nameless.any():
         raise table.fault(int(np.argmax(nameless)), "tracer", "the tracer is missing. Fill it in.")
     indices = np.flatnonzero(tracers.notna())
-    marked = marks.read_marks(table, analytes, indices, site).set_index(indices)
+    marked = marks.read_marks(table, analytes, indices, site.codes).set_index(indices)
     left_out = pd.Series(_OTHER, tracers.index, object)
     left_out[indices] = np.array([*REASONS.values(), ""], object)[
         np.argmax(marked[list(REASONS)].assign(none=True), axis=1)

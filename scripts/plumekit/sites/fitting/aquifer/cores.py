@@ -121,9 +121,9 @@ def fit_cores(points: Array, values: Array) -> CoreFit:
     order = np.random.default_rng(0).permutation(np.lexsort((values, *points.T)))  # whatever the file's order
     points, values, freedom = points[order] - points.min(axis=0), values[order], len(values) - 1
     ranges = _scale_range(points[:, :2]), _scale_range(points[:, 2:])
+    ends = [each or (0.5, 2) for each in ranges]
     coarse, fine = (
-        [np.log(np.geomspace(*(each or (0.5, 2)), num=count)) for each in ranges]
-        for count in (_COARSE, _FINE)
+        [np.log(np.geomspace(low, high, count)) for low, high in ends] for count in (_COARSE, _FINE)
     )
     surfaces = _evidence(points, values, list(map(np.exp, coarse)))
     volume, weight, mean, misfit = np.array(

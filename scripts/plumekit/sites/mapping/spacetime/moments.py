@@ -13,9 +13,8 @@ from plumekit.sites.mapping.spacetime.maps import SIDES, TOTALS
 
 _POSITIVE = ("mass", "area", "cov_xx", "cov_yy", "cov_ll", "cov_tt")
 # The draws take the fitted scales as known and the fields as Gaussian, so they scatter too little. Intervals are
-# widened by
-# this factor, and that of a mass or a variance by this share in quadrature. Both were set on the suite's first half.
-WIDENING, LEAST_SHARE = 1.1, 0.03
+# widened by this factor, and by this share in quadrature (half of it for an area). Both were set on the suite.
+WIDENING, LEAST_SHARE = 1.25, 0.03
 
 
 def interval(draws: Array, positive: bool = False, least: float = LEAST_SHARE) -> tuple[float, float, float]:
@@ -61,7 +60,7 @@ def drawn_moments(grid: xr.Dataset, porosity: float, direction: float = np.nan) 
             for name, values in draws.items():
                 row |= zip(
                     (name, f"{name}_low", f"{name}_high"),
-                    interval(values[index], name in _POSITIVE, LEAST_SHARE * (name != "area")),
+                    interval(values[index], name in _POSITIVE, LEAST_SHARE / (1 + (name == "area"))),
                     strict=True,
                 )
             rows.append(

@@ -1,0 +1,136 @@
+"""The settings of one fit to breakthrough curves."""
+
+import re
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from plumekit.base import units
+from plumekit.base.errors import shown
+from plumekit.base.fields import (
+    FileOrBlock,
+    Label,
+    Length,
+    Mass,
+    NonNegative,
+    OneOrMore,
+    OrEmpty,
+    Positive,
+    Rate,
+    Settings,
+    Speed,
+    TableFormat,
+    measured,
+)
+from plumekit.tables.dates import parse_date
+
+MODELS = ("equilibrium", "dual_porosity", "multirate")
+PORE_VOLUMES = re.compile(rf"(?i)\s*({units.NUMBER})\s*(?:pvs?|pore[ _]?volumes?)\s*")
+
+
+def _duration(given: Any) -> Any:
+    """Pore volumes stay text, since they may be all that is known of time."""
+    in_volumes = PORE_VOLUMES.fullmatch(str(given))
+    if (value := float(in_volumes[1]) if in_volumes else units.convert(given, "d")) <= 0:
+        raise ValueError(f"{shown(given)} is not possible. It must be above zero.")
+    return f"{value} PV" if in_volumes else value
+
+
+def _level(given: Any) -> Any:
+    """Its unit can be judged only beside the file's, which may be µS/cm."""
+    if not (match := re.fullmatch(rf"\s*({units.NUMBER})\s*(.*?)\s*", str(given))) or float(match[1]) < 0:
+        raise ValueError(f"{shown(given)} is not a concentration. Give one, as in '50 mg/L'.")
+    return given if match[2] else float(match[1])
+
+
+Level = Annotated[float | str, BeforeValidator(_level)]
+
+
+class Input(Settings):
+    """One of a `concentration`, for a `duration` or for ever; a `mass` at once; or a measured `series`."""
+
+    concentration: Level | None = None
+    duration: Annotated[float | str, BeforeValidator(_duration)] | None = None
+    initial: Level = 0.0
+    mass: Mass | None = None
+    discharge: Annotated[float, Field(gt=0), measured("m3/d")] | None = None
+    series: FileOrBlock = None
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        if sum(map(bool, (self.concentration is not None or self.duration, self.mass, self.series))) > 1:
+            raise ValueError("give one of `concentration` with its `duration`, `mass`, or `series`.")
+        if self.discharge and not self.mass:
+            raise ValueError("`discharge` dilutes a `mass`, and there is none. Remove it.")
+        return self
+
+
+class Known(Settings):
+    velocity: Speed | None = None
+    dispersion: Annotated[float, Field(gt=0), measured("m2/d")] | None = None
+    retardation: Positive | None = None
+    mobile_fraction: Annotated[Positive, Field(le=1)] | None = None
+    damkohler: Positive | None = None
+    rate: Rate | None = None
+    capacity: NonNegative | None = None
+    rate_spread: Annotated[NonNegative, Field(le=4)] | None = None
+    decay_rate: Annotated[float, Field(ge=0), measured("1/d")] | None = None
+    recovery: Positive | None = None
+
+    @model_validator(mode="after")
+    def _says_nothing_twice(self) -> Self:
+        for pair in (("mobile_fraction", "capacity"), ("damkohler", "rate")):
+            if all(getattr(self, key) is not None for key in pair):
+                raise ValueError("`{}` and `{}` say the same in two ways. Keep one.".format(*pair))
+        return self
+
+
+class Solute(Settings):
+    input: Input | None = None
+    known: Known = Known()
+
+
+class Breakthrough(TableFormat):
+    samples: str
+    distance: Length | None = None
+    start: Annotated[datetime, BeforeValidator(lambda given: parse_date(str(given), None))] | None = None
+    input: Input = Input()
+    detection: Literal["flux", "resident"] = "flux"
+    known: Known = Known()
+    also_fit: Annotated[tuple[Literal["decay_rate", "recovery"], ...], OneOrMore] = ()
+    residuals: Literal["plain", "logarithmic"] = "plain"
+    models: Annotated[tuple[Literal[MODELS], ...], Field(min_length=1), OneOrMore] = MODELS  # type: ignore[valid-type]
+    tracers: Annotated[dict[Label, Solute], OrEmpty] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _names_alone(cls, given: Any) -> Any:
+        is_list = isinstance(given, dict) and isinstance(given.get("tracers"), list)
+        return given | {"tracers": dict.fromkeys(map(str, given["tracers"]))} if is_list else given
+
+    @model_validator(mode="after")
+    def _water_is_shared(self) -> Self:
+        if any(solute.known.velocity or solute.known.dispersion for solute in self.tracers.values()):
+            raise ValueError("all tracers share `velocity` and `dispersion`. Move them to the outer `known`.")
+        return self
+
+    @property
+    def files(self) -> dict[str, str]:
+        inputs = {"input.series": self.input} | {
+            f"tracers.{name}.input.series": each.input for name, each in self.tracers.items()
+        }
+        return {"samples": self.samples} | {
+            key: each.series.file for key, each in inputs.items() if each and each.series
+        }
+
+    @property
+    def synthetic(self) -> bool:
+        return "synthetic" in self.samples.rpartition("/")[2].lower()
+
+    def input_of(self, tracer: str) -> Input:
+        return self.tracers.get(tracer, Solute()).input or self.input
+
+    def known_of(self, tracer: str) -> dict[str, float]:
+        own = self.tracers.get(tracer, Solute()).known
+        return self.known.model_dump(exclude_none=True) | own.model_dump(exclude_none=True)

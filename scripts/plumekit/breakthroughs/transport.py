@@ -1,0 +1,120 @@
+"""The concentration that a semi-infinite column gives, with a third-type inlet. Its Laplace transform is
+
+    flux: c_in exp[(v − w) x/(2D)],      resident: that times 2v/(v + w),      w = √(v² + 4Dg)
+    g = Rs [β + (1 − β) ⟨α/(s + α)⟩],      with s raised by the decay rate, which acts on all phases alike
+
+v is the pore velocity (m/d) and D the dispersion (m²/d), both referred to all the water. R is the retardation, β the
+mobile fraction, and α the rate of exchange (1/d). With several rates, ln α is normal and ⟨·⟩ is their mean.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from plumekit.base.arrays import Array
+from plumekit.exchange.laplace import invert_quickly
+
+_NODES = np.linspace(-3.3, 3.3, 13)  # of ln α, in standard deviations
+_SHARES = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
+_MOST_DIRECT = 250  # times; more are interpolated from a table
+_FELT = 4  # arrival times, after which the front no longer slows the series
+
+
+@dataclass(frozen=True)
+class Source:
+    """What enters: steps and ramps that begin at given times, and a mass at time zero."""
+
+    times: Array
+    steps: Array
+    ramps: Array
+    dose: float = 0.0  # mass over discharge
+    initial: float = 0.0
+
+
+@dataclass(frozen=True)
+class Column:
+    velocity: float
+    dispersion: float
+    retardation: float = 1.0
+    mobile_fraction: float = 1.0
+    rate: float = 1.0
+    rate_spread: float = 0.0  # the standard deviation of ln α
+    decay_rate: float = 0.0
+    recovery: float = 1.0
+    resident: bool = False
+
+    @property
+    def capacity(self) -> float:
+        return 1 / self.mobile_fraction - 1
+
+    def zones(self) -> list[tuple[float, float]]:
+        """Their rates and capacities."""
+        nodes = zip(_NODES, _SHARES, strict=True) if self.rate_spread else [(0, 1)]
+        return [(self.rate * np.exp(self.rate_spread * z), self.capacity * share) for z, share in nodes]
+
+    def _passage(self, x: Array, s: Array) -> Array:
+        s, v, held = s + self.decay_rate, self.velocity, 1.0
+        if self.mobile_fraction < 1:
+            held = 1 + sum(capacity * rate / (s + rate) for rate, capacity in self.zones())  # type: ignore[assignment]
+        g = self.retardation * self.mobile_fraction * s * held
+        inverse = 2 / (v + np.sqrt(v * v + 4 * self.dispersion * g))
+        passed = np.exp(-g * inverse * x)
+        return passed * v * inverse if self.resident else passed
+
+    def response(self, distance: float, times: Array, power: int = 1) -> Array:
+        """To a unit step, or with power 0 to a unit mass."""
+        arrival, peclet = (
+            self.mobile_fraction * self.retardation * distance / self.velocity,
+            self.velocity * distance / self.dispersion,
+        )
+        sharpness = np.clip(times / arrival, 0, _FELT) * np.sqrt(peclet / 2)
+        return invert_quickly(
+            lambda x, s: self._passage(x, s) / (s if power else 1),
+            np.full(len(times), distance),
+            times,
+            sharpness,
+        )
+
+    def _table(self, distance: float, last: float, power: int) -> CubicSpline:
+        """Dense about the arrival of the mobile front, and of the whole."""
+        whole, width = (
+            self.retardation * distance / self.velocity,
+            np.sqrt(2 * self.dispersion / self.velocity / distance),
+        )
+        first, fronts = whole * self.mobile_fraction, np.exp(np.linspace(-6, 6, 49) * min(width, 1))
+        knots = np.sort(
+            np.r_[
+                np.geomspace(min(first, last) / 300, last, 70),
+                first * fronts,
+                whole * fronts**1.5,
+                np.linspace(0, last, 30),
+            ]
+        )
+        knots = knots[(knots <= last) & (np.diff(knots, append=np.inf) > 1e-4 * knots)]
+        return CubicSpline(knots, self.response(distance, knots, power))
+
+    def concentration(self, source: Source, distance: float, times: Array) -> Array:
+        """What the column held at first leaves as a step enters, and decays meanwhile."""
+        lags, found = np.maximum(times[:, None] - source.times, 0), np.zeros(len(times))
+        if np.count_nonzero(lags) > _MOST_DIRECT or source.ramps.any():
+            step = self._table(distance, max(lags.max(), 1e-9), 1)
+            found += step(lags) @ source.steps + (
+                step.antiderivative()(lags) @ source.ramps if source.ramps.any() else 0
+            )
+        elif lags.size:
+            found += self.response(distance, lags.ravel()).reshape(lags.shape) @ source.steps
+        if source.dose:
+            few = len(times) <= _MOST_DIRECT
+            found += source.dose * (
+                self.response(distance, times, 0)
+                if few
+                else self._table(distance, times.max(), 0)(times.clip(0))
+            )
+        found *= self.recovery
+        if source.initial:
+            flushed = replace(self, decay_rate=0.0, recovery=1.0).concentration(
+                Source(np.zeros(1), np.ones(1), np.zeros(1)), distance, times
+            )
+            found += source.initial * np.exp(-self.decay_rate * times.clip(0)) * (1 - flushed)
+        return found
