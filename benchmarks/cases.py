@@ -9,7 +9,7 @@ CASES = {
     "breakthrough": "breakthroughs",
     "monitoring": "monitoring",
     **dict.fromkeys(("sweep", "second_order", "spectral", "deterministic", "cumulant"), "theory"),
-    **dict.fromkeys(("flow", "particles"), "simulation"),
+    **dict.fromkeys(("flow", "particles", "avx2", "solutes"), "simulation"),
 }
 
 

@@ -1,7 +1,11 @@
 """Flow and particles on the paper's grid."""
 
+import os
+import subprocess
+import sys
 import tracemalloc
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyamg
@@ -10,11 +14,14 @@ from scipy import sparse
 from benchmarks.measure import TABLE_1, TIME_STEP, Row, peak_megabytes, seconds
 from plumekit.engine.flow.field import log_conductivity
 from plumekit.engine.flow.solver import TOLERANCE, FlowSolver
+from plumekit.engine.lanes.memory import HAS_AVX2, aligned_zeros
+from plumekit.engine.solute.box import Box
 from plumekit.engine.tracking import reference
 from plumekit.engine.tracking.medium import Medium
 from plumekit.engine.tracking.walk import in_order
 from plumekit.models.particles.pairs import Pairs
 from plumekit.models.particles.parameters import ParticleParameters
+from plumekit.models.particles.solute import SolutePairs
 
 _CASE = TABLE_1 | {"time_step": TIME_STEP, "gradient_phase": 0, "times": {"stop": 2037, "count": 30}}
 _REFERENCE_PAIRS = 2048
@@ -86,3 +93,52 @@ def particles() -> Iterator[Row]:
     two, one = np.min([[seconds(lambda: run(2), 1), seconds(lambda: run(1), 1)] for _ in range(5)], axis=0)
     same = "Identical to the last bit" if results[1] == results[2] else "THE RESULTS DIFFER"
     yield Row("particles_threads", "one thread", two, one, f"{same}. Peak {peak_megabytes():.0f} MB.")
+
+
+def _cost_of_a_step(p: ParticleParameters, medium: Medium, field: np.ndarray) -> float:
+    """Of the first parts' particles, in seconds for all steps, with one output."""
+    if p.is_plain:
+        pairs = Pairs(p, medium)
+        return seconds(lambda: [pairs.follow(part) for part in pairs.parts()[:_TIMED_PARTS]])
+    table = aligned_zeros(*medium.table.shape)
+    table[:] = medium.table
+    solute = SolutePairs(p, Box.of(p, replace(medium, table=table), field, p.times))
+    return seconds(lambda: [solute.follow(part) for part in Pairs(p, medium).parts()[:_TIMED_PARTS]])
+
+
+def solutes() -> Iterator[Row]:
+    keys = _CASE | {"times": [700]}
+    field = log_conductivity(plain := ParticleParameters(**keys), (1, 0))
+    medium = Medium.build(plain, (1, 0), field)
+    cases = {
+        "dispersivities": {"dispersivities": [0.1, 0.01, 0.0005]},
+        "kinetics": {"rate": 0.02, "capacity": 0.5, "capacity_slope": -0.5},
+    }
+    for name, more in cases.items():
+        baseline, ours = (
+            _cost_of_a_step(p, medium, field) for p in (plain, ParticleParameters(**keys | more))
+        )
+        yield Row(
+            f"particles_{name}",
+            "the plain step",
+            ours,
+            baseline,
+            f"It costs {ours / baseline:.2f} times as much.",
+        )
+
+
+def avx2() -> Iterator[Row]:
+    """In a process of its own, since numba fixes its target when it loads."""
+    if not HAS_AVX2:
+        return
+    code = "from benchmarks.simulation import _transient; print(*_transient()[2:4])"
+    target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi2,+popcnt"}
+    ours, theirs = map(
+        float, subprocess.check_output([sys.executable, "-c", code], env=os.environ | target).split()
+    )
+    yield Row("particles_avx2", "the compiled scalar reference", ours, theirs, "Both for AVX2 alone.")
+
+
+def _transient() -> Row:
+    p = ParticleParameters(**_CASE)
+    return _tracking("particles", Pairs(p, Medium.build(p, (1, 0))))

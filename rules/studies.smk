@@ -70,3 +70,27 @@ rule virtual_files:
         code=code_hash("job_virtual_files"),
     script:
         "../scripts/job_virtual_files.py"
+
+
+rule study_table:
+    """Write a further table of a study, such as its breakthrough curves."""
+    input:
+        lambda w: layout.table_parts(w.study, w.point, w.table),
+    output:
+        "results/studies/{study}/{point}{table}.csv",
+    log:
+        "logs/studies/{study}/{point}{table}.log",
+    wildcard_constraints:
+        point="(points/[^/]+/)?",
+        table=one_of(layout.table_names),
+    conda:
+        "../envs/studies.yaml"
+    resources:
+        mem_mb=lambda w: layout.study_cost(w.study).megabytes,
+        runtime=minutes(120),
+    params:
+        study=lambda w: layout.study_settings(w.study),
+        seed=layout.project.seed,
+        code=lambda w: layout.study_code(w.study, "job_study_table"),
+    script:
+        "../scripts/job_study_table.py"

@@ -26,7 +26,7 @@ with job(snakemake) as log:
     write_notes(notes, snakemake.output.notes)
     for folder in Path(snakemake.output.dataset).parent.glob("points/*/"):
         if folder.name not in plan.folders():  # left from an earlier sweep
-            for file in folder.glob("synthetic_*.csv"):
+            for file in folder.glob("*.csv"):
                 file.unlink()
             with suppress(OSError):
                 folder.rmdir()

@@ -36,6 +36,7 @@ STAGES = {
         "job_compute",
         "job_gather",
         "job_virtual_files",
+        "job_study_table",
         *map(module_name, MODELS),
     ],
     "report": [

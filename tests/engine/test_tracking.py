@@ -17,9 +17,10 @@ from plumekit.engine.lanes.functions import expm1_ratio, log_parts, threefry
 from plumekit.engine.lanes.memory import load, store
 from plumekit.engine.lanes.vectors import lane_numbers
 from plumekit.engine.tracking import reference
+from plumekit.engine.tracking.batch import BATCH, locate, new_batch
 from plumekit.engine.tracking.medium import Medium, face_table
 from plumekit.engine.tracking.schedule import Schedule
-from plumekit.engine.tracking.tracker import BATCH, jump, locate, new_batch
+from plumekit.engine.tracking.tracker import jump
 from plumekit.engine.tracking.walk import positions, walk
 from plumekit.models.particles.parameters import ParticleParameters
 

@@ -27,7 +27,8 @@ class Curves:
     units: dict[str, str] = field(default_factory=dict)
     fields: dict[str, Field] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    tables: list[Any] = field(default_factory=list)  # for files of their own
+    tables: list[Any] = field(default_factory=list)  # a virtual test's samples and true moments
+    named_tables: dict[str, Any] = field(default_factory=dict)  # those that the parameters' `tables` promise
 
     def add(self, method: str, quantity: str, unit: str, values: Any, errors: Array | None = None) -> None:
         self.values[method, quantity] = np.broadcast_to(np.asarray(values, float), self.times.shape)

@@ -200,3 +200,8 @@ Positions = Annotated[
     BeforeValidator(_position_list, json_schema_input_type=list[Position] | Position | PositionRange),
     AfterValidator(lambda positions: tuple(sorted(set(positions)))),
 ]
+
+
+class Zone(Settings):
+    rate: Rate
+    capacity: NonNegative

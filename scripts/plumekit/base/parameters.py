@@ -23,6 +23,9 @@ class Cost:
 
 class ModelParameters(Settings):
     headline: ClassVar[tuple[str, ...]] = ()  # the quantities that a study's figure shows
+    joined_tables: ClassVar[
+        tuple[str, ...]
+    ] = ()  # those of `tables` that a sweep joins, with a column for each key
 
     def parts(self) -> list[tuple[Self, int]]:
         """The independent jobs of one point: the parameters and the realisation of each."""
@@ -33,6 +36,10 @@ class ModelParameters(Settings):
 
     def files(self) -> list[str]:
         return []
+
+    def tables(self) -> tuple[str, ...]:
+        """The names of further CSV files that a point gives."""
+        return ()
 
     def readings(self) -> list[tuple[list[Any], list[str]]]:
         """For each table among `files`: how its columns were understood, and the notes on it."""

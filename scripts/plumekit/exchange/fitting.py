@@ -82,7 +82,7 @@ class Fit:
         """Of the sum of squares at the ends: t² S/ν, and more if the points that matter scatter more."""
         weights = self.slopes @ self._inverse @ gradient
         leverage = np.sum(self.slopes @ self._inverse * self.slopes, axis=1)
-        uneven = np.sum((weights * self.errors) ** 2 / np.maximum(1 - leverage, 0.05)) / (
+        uneven = np.sum((weights * self.errors) ** 2 / np.maximum(1 - leverage, 0.15) ** 2) / (
             weights @ weights + 1e-300
         )
         return float(stdtrit(self.freedom, 0.95) ** 2 * max(self.misfit / self.freedom, uneven))

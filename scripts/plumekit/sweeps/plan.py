@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -101,6 +101,13 @@ class Plan:
             is_own = name == text.lower() and len(name) < 100 and name not in folders
             folders[name if is_own else f"{name[:80]}-{digest(json.dumps(values))[:8]}"] = point
         return folders
+
+    def for_table(self, folder: str, name: str) -> "Plan":
+        """The points in that table. In the study's own folder it is the first point's, unless the model joins them."""
+        if folder:
+            return replace(self, points=[self.folders()[folder.split("/")[1]]])
+        points = [point for point in self.points if name in point.parameters.tables()]
+        return replace(self, points=points if name in points[0].parameters.joined_tables else points[:1])
 
     def description(self) -> dict[str, Any]:
         """For a reader: each parameter that was given, with its values and unit."""

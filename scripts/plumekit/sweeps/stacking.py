@@ -143,3 +143,17 @@ def scalars_table(dataset: xr.Dataset) -> pd.DataFrame:
             parts.append(part.assign(quantity=name, unit=variable.attrs["units"]).dropna(subset="value"))
     table = pd.concat(parts) if parts else pd.DataFrame()
     return table.reindex(columns=[*swept, "quantity", "value", "unit"])
+
+
+def named_table(plan: Plan, curves: list[Curves], name: str) -> pd.DataFrame:
+    """Of several points, with a column for each swept key."""
+    if len(curves) == 1:
+        return curves[0].named_tables[name]
+    axes, places = _sweep_axes(plan)
+    tables = [
+        each.named_tables[name].assign(
+            **{key: values[i] for (key, values), i in zip(axes.items(), place, strict=True)}
+        )
+        for each, place in zip(curves, places, strict=True)
+    ]
+    return pd.concat(tables)[[*axes, *curves[0].named_tables[name]]]

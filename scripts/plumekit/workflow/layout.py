@@ -71,7 +71,15 @@ class Layout:
         self.moment_sites = [name for name, site in self.sites.items() if site.moments]
         self.virtual_studies = [name for name, plan in self.plans.items() if plan.study.model == "virtual"]
         self.papers = {name: paper(name) for name in project.papers}
-        self._made = {Path(path) for name in self.virtual_studies for path in self._virtual_files(name)}
+        self.table_names = sorted(
+            {
+                name
+                for plan in self.plans.values()
+                for point in plan.points
+                for name in point.parameters.tables()
+            }
+        )
+        self._made = {Path(path) for name in self.plans for path in self._further_files(name)}
         self.faults = [f"{source}: {fault}" for fault in [*faults, *self._absent_inputs()]]
 
     @classmethod
@@ -114,8 +122,9 @@ class Layout:
             for file in ("claims.csv", *_pictures(source.captions))
         ]
         paths += ["papers/claims.csv", "papers/claims.html"] if self.papers else []
-        virtual = [path for name in self.virtual_studies for path in self._virtual_files(name)]
-        return [f"results/{path}" for path in paths] + virtual
+        return [f"results/{path}" for path in paths] + [
+            path for name in self.plans for path in self._further_files(name)
+        ]
 
     def report_inputs(self) -> list[str]:
         listed = [f"results/cache/sites/{name}/figures.json" for name in self.sites]
@@ -214,11 +223,28 @@ class Layout:
         plan = self.plans[name]
         return {"": plan.points[0]} | {f"points/{folder}/": point for folder, point in plan.folders().items()}
 
-    def _virtual_files(self, name: str) -> list[str]:
+    def _further_files(self, name: str) -> list[str]:
+        """Those that only some models write, and that a site or a breakthrough may read."""
+        points, files = self.plans[name].points, []
+        if name in self.virtual_studies:
+            files = [f"{at}{file}" for at in self._virtual_points(name) for file in VIRTUAL_FILES]
+        if tables := dict.fromkeys(table for point in points for table in point.parameters.tables()):
+            files += [f"{table}.csv" for table in tables]
+            for folder, point in self.plans[name].folders().items():
+                own = [
+                    table
+                    for table in point.parameters.tables()
+                    if table not in point.parameters.joined_tables
+                ]
+                files += [f"points/{folder}/{table}.csv" for table in own]
+        return [f"results/studies/{name}/{file}" for file in files]
+
+    def table_parts(self, name: str, folder: str, table: str) -> list[str]:
+        keys = {task.key for task in self.plans[name].for_table(folder, table).tasks()}
         return [
-            f"results/studies/{name}/{at}{file}"
-            for at in self._virtual_points(name)
-            for file in VIRTUAL_FILES
+            _cached(batch)
+            for batch in self._study_batches[name].values()
+            if any(task.key in keys for task in batch.tasks)
         ]
 
     def virtual_part(self, name: str, folder: str) -> str:

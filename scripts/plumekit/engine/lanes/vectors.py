@@ -110,9 +110,8 @@ def _unary(given: LanesType, result: types.Type, emit: Callable[[Any, Any], Any]
     return intrinsic(typing)
 
 
-def _count(builder: Any, flags: Any) -> Any:
-    bits = builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), ir.IntType(64))
-    return builder.ctpop(bits)
+def _pattern(builder: Any, flags: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), ir.IntType(64))
 
 
 floor = _unary(FLOATS, FLOATS, lambda builder, x: call(builder, f"floor.{FLOATS.suffix}", FLOATS.vector, x))
@@ -121,7 +120,12 @@ to_words = _unary(FLOATS, WORDS, lambda builder, x: builder.fptosi(x, WORDS.vect
 to_floats = _unary(WORDS, FLOATS, lambda builder, x: builder.sitofp(x, FLOATS.vector))  # signed
 bits_of = _unary(FLOATS, WORDS, lambda builder, x: builder.bitcast(x, WORDS.vector))
 from_bits = _unary(WORDS, FLOATS, lambda builder, x: builder.bitcast(x, FLOATS.vector))
-count = _unary(FLAGS, types.int64, _count)
+pattern = _unary(FLAGS, types.int64, _pattern)  # a bit for each lane
+
+
+@intrinsic
+def count(_: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, values: builder.ctpop(values[0])
 
 
 @intrinsic

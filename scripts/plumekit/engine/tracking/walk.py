@@ -9,9 +9,10 @@ import numpy as np
 from plumekit.base.arrays import Array
 from plumekit.base.compiled import compiled
 from plumekit.base.progress import tracked
+from plumekit.engine.tracking.batch import BATCH, Batch, locate, new_batch
 from plumekit.engine.tracking.medium import Medium
 from plumekit.engine.tracking.schedule import Schedule
-from plumekit.engine.tracking.tracker import BATCH, Batch, advect, jump, locate, new_batch
+from plumekit.engine.tracking.tracker import advect, jump
 
 Result = TypeVar("Result")
 

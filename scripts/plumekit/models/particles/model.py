@@ -1,6 +1,10 @@
 """The `particles` model: macrodispersion and effective dispersion from particle pairs in a simulated aquifer."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
+
 import numpy as np
+import pandas as pd
 
 from plumekit.aquifer.box import Box
 from plumekit.aquifer.gradient import gradient_notes, mean_gradient
@@ -9,13 +13,16 @@ from plumekit.base.arrays import Array
 from plumekit.base.curves import Curves, Field
 from plumekit.base.resources import Resources
 from plumekit.engine.flow.field import log_conductivity
+from plumekit.engine.solute.box import Box as SoluteBox
 from plumekit.engine.tracking.medium import Medium
 from plumekit.engine.tracking.walk import positions
+from plumekit.models.particles import solute
 from plumekit.models.particles.pairs import Pairs
 from plumekit.models.particles.parameters import BLOCK_SCALES, ParticleParameters
+from plumekit.models.particles.solute import METHOD
 from plumekit.models.particles.statistics import Sums, ensemble_mean, moments
 
-METHOD = "particles"
+Clouds = Callable[[Array], Iterator[Array]]  # from starting places to those at each time
 _SNAPSHOT_PARTICLES = 3000
 _SNAPSHOT_TIMES = 4
 _MIRRORED = ("_12", "_23", "_2")  # the endings of quantities that change sign with axis 2
@@ -56,7 +63,13 @@ def _add_flow(curves: Curves, p: ParticleParameters, medium: Medium) -> None:
     curves.add_scalar("step_length", p.step, "d", "longest time step")
 
 
-def _add_snapshot(curves: Curves, p: ParticleParameters, medium: Medium, field: Array) -> None:
+def _at_outputs(box: SoluteBox, outputs: Array, starts: Array) -> Iterator[Array]:
+    return (cloud for index, (cloud, _) in enumerate(box.clouds(starts)) if index in outputs)
+
+
+def _add_snapshot(
+    curves: Curves, p: ParticleParameters, medium: Medium, field: Array, follow: Clouds
+) -> None:
     """Sections through the field, and a plume from a source one integral scale across."""
     names, centre = "xyz"[: p.dimensions], np.array([0.05, 0.5, 0.5]) * [*p.domain, 1][:3]
     for name, count, size in zip(names, p.cells, p.cell_sizes, strict=True):
@@ -70,7 +83,7 @@ def _add_snapshot(curves: Curves, p: ParticleParameters, medium: Medium, field: 
         curves.fields["section"] = Field(("x", "z"), section, "1", "ln(K/K_g) along the middle")
     offsets = np.random.default_rng(medium.key).uniform(-0.5, 0.5, (_SNAPSHOT_PARTICLES, 3))
     chosen = np.unique(np.linspace(0, len(p.times) - 1, _SNAPSHOT_TIMES).astype(int))
-    clouds = positions(medium, centre + offsets * [*p.integral_scales, 0][:3])
+    clouds = follow(centre + offsets * [*p.integral_scales, 0][:3])
     kept = np.array([cloud for index, cloud in enumerate(clouds) if index in chosen], np.float32)
     curves.fields["snapshot_time"] = Field(
         ("snapshot_time",), curves.times[chosen], "d", "time since injection"
@@ -84,12 +97,20 @@ def _add_snapshot(curves: Curves, p: ParticleParameters, medium: Medium, field: 
 def compute(p: ParticleParameters, seed: tuple[int, int], resources: Resources) -> Curves:
     """One realisation under one known gradient."""
     curves = Curves(np.array(p.times), notes=gradient_notes(p) + Box(p).notes())
-    field = log_conductivity(p, seed) if p.snapshot else None
+    is_plain = p.is_plain and not p.planes
+    field = None if is_plain and not p.snapshot else log_conductivity(p, seed)
     medium = Medium.build(p, seed, field)
-    _add_moments(curves, p, Pairs(p, medium).sums(resources.threads))
+    if field is None or is_plain:
+        _add_moments(curves, p, Pairs(p, medium).sums(resources.threads))
+        clouds: Clouds = partial(positions, medium)
+    else:
+        times, at = solute.sample_times(p)
+        box = SoluteBox.of(p, medium, field, list(times))
+        solute.add_moments(curves, p, box, at, resources.threads)
+        clouds = partial(_at_outputs, box, at[1])
     _add_flow(curves, p, medium)
-    if field is not None:
-        _add_snapshot(curves, p, medium, field)
+    if field is not None and p.snapshot:
+        _add_snapshot(curves, p, medium, field, clouds)
     return curves
 
 
@@ -103,6 +124,8 @@ def combine(p: ParticleParameters, runs: list[Curves]) -> Curves:
             mean, error = ensemble_mean(
                 values, np.reshape([run.errors[key] for run in runs], shape).mean(axis=1)
             )
+            if p.fixed_amplitudes and p.realizations > 1:  # one aquifer's error is that of a Gaussian field
+                error = values.std(axis=0, ddof=1) / np.sqrt(p.realizations)
             kept = not (p.has_random_phase and key[1].endswith(_MIRRORED))
             curves.add(*key, first.units[key[1]], mean if kept else 0, error * kept)
         else:
@@ -115,4 +138,10 @@ def combine(p: ParticleParameters, runs: list[Curves]) -> Curves:
             curves.add_scalar(
                 name, join([run.fields[name].values for run in runs]), field.unit, field.meaning
             )
+    if p.planes:
+        arrived = np.mean([run.fields["arrived"].values for run in runs], axis=0)
+        curves.fields["arrived"] = first.fields["arrived"]._replace(values=arrived)
+        distance, time = np.meshgrid(p.planes, p.times, indexing="ij")
+        columns = {"distance (m)": distance.ravel(), "time (d)": time.ravel(), "C/C0": arrived.T.ravel()}
+        curves.named_tables["breakthroughs"] = pd.DataFrame(columns)
     return curves

@@ -13,9 +13,9 @@ import numpy as np
 
 from plumekit.base.arrays import Array
 from plumekit.base.compiled import compiled, compiled_sums
+from plumekit.engine.tracking.batch import BATCH, Batch, new_batch
 from plumekit.engine.tracking.medium import Medium
 from plumekit.engine.tracking.schedule import Schedule
-from plumekit.engine.tracking.tracker import BATCH, Batch, new_batch
 from plumekit.engine.tracking.walk import in_order, walk
 from plumekit.models.particles.parameters import ParticleParameters
 from plumekit.models.particles.statistics import BINS, Sums

@@ -3,10 +3,10 @@
 import math
 from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from plumekit.base import limits, units
-from plumekit.base.fields import Count
+from plumekit.base.fields import Count, Length, OneOrMore
 from plumekit.base.parameters import Cost
 from plumekit.engine.parameters import SimulatedAquifer
 
@@ -19,6 +19,15 @@ class ParticleParameters(SimulatedAquifer):
     pairs: Annotated[Count, Field(ge=2, le=limits.PAIRS)] | None = None
     realizations: Annotated[Count, Field(le=limits.REALIZATIONS)] = 1
     snapshot: bool = False
+    planes: Annotated[
+        tuple[Length, ...],
+        Field(max_length=limits.CURVES),
+        OneOrMore,
+        AfterValidator(lambda given: tuple(sorted(set(given)))),
+    ] = ()
+
+    def tables(self) -> tuple[str, ...]:
+        return ("breakthroughs",) if self.planes else ()
 
     @property
     def pair_count(self) -> int:

@@ -13,18 +13,13 @@ from plumekit.base.fields import (
     Positions,
     Rate,
     Realizations,
-    Settings,
     Speed,
     Times,
+    Zone,
 )
 from plumekit.base.parameters import Cost, ModelParameters
 
 STEP_SHARE = 0.02  # of the exchange time, in the Monte Carlo solution
-
-
-class Zone(Settings):
-    rate: Rate
-    capacity: NonNegative
 
 
 class SorptionParameters(ModelParameters):

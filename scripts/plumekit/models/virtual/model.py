@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from plumekit.base.curves import Curves, Field
 from plumekit.base.resources import Resources
 from plumekit.models.virtual.parameters import VirtualParameters
 from plumekit.models.virtual.recovery import add_scores, add_trials
-from plumekit.models.virtual.sampling import TRACER, tracer_test
+from plumekit.models.virtual.sampling import REACTIVE, TRACER, tracer_test
 from plumekit.output.files import write_csv
 from plumekit.sites.chain import analyse_site
 from plumekit.sites.results import SiteResults
@@ -28,21 +29,20 @@ _FITTED = {
 
 def analyses(p: VirtualParameters, samples: pd.DataFrame, truth: pd.DataFrame) -> dict[str, SiteResults]:
     """By way of files, so that the chain on trial is the one that users run."""
-    site = {
+    site: dict[str, Any] = {
         "injection_date": p.injection_date,
         "porosity": p.porosity,
         "calibration": {"vertical_factor": p.vertical_factor, "until": p.fitted_until},
         "aquifer": {"vertical_scale": p.integral_scales[2], "local_dispersion": p.diffusivities},
         "forecast": p.times[-1:] if p.fitted_until else (),
     }
-    tracers = {TRACER: {"injected_mass": p.injected_mass, "error": p.error.model_dump()}}
+    tracer = {"injected_mass": p.injected_mass, "error": p.error.model_dump()}
+    site["tracers"] = {TRACER: tracer} | ({REACTIVE: tracer | {"reactive": True}} if p.is_reactive else {})
     with TemporaryDirectory() as folder:
         write_csv(samples, samples_file := Path(folder, "synthetic_samples.csv"))
         write_csv(truth, truth_file := Path(folder, "synthetic_true_moments.csv"))
         return {"truth": analyse_site(moments=truth_file, **site)} | {
-            method: analyse_site(
-                samples=samples_file, tracers=tracers, gridding={"method": method}, round_gap=0, **site
-            )
+            method: analyse_site(samples=samples_file, gridding={"method": method}, round_gap=0, **site)
             for method in p.griddings
         }
 
@@ -53,8 +53,14 @@ def compute(p: VirtualParameters, seed: tuple[int, int], resources: Resources) -
     curves = Curves(
         np.array(p.times), notes=gradient_notes(p), tables=[samples, truth] if seed[1] == 0 else []
     )
-    for method, results in analyses(p, samples, truth).items():
-        found = results.moments.set_index("time").reindex(truth["time"]).reset_index()
+    analysed, truth = analyses(p, samples, truth), truth[truth["tracer"] == TRACER]
+    for method, results in analysed.items():
+        found = (
+            results.moments[results.moments["tracer"] == TRACER]
+            .set_index("time")
+            .reindex(truth["time"])
+            .reset_index()
+        )
         for name, unit in _MOMENTS.items():
             curves.add(method, name, unit, found[name])
             if method != "truth":

@@ -14,7 +14,7 @@ def add_trials(
     curves: Curves, p: VirtualParameters, method: str, results: SiteResults, truth: pd.DataFrame
 ) -> None:
     """Named as in `kriging_ratio_log_variance`. What the chain skipped is NaN."""
-    scale, true = p.integral_scales[0], truth[truth["tracer"] == truth["tracer"].iloc[0]]
+    scale, true = p.integral_scales[0], truth
     aquifer = {
         "log_variance": p.log_variance,
         "integral_scale": scale,
@@ -23,6 +23,22 @@ def add_trials(
     trials = [(results.aquifer[results.aquifer["method"] == "plume"], aquifer)]
     if p.fitted_until:
         trials.append((results.forecast, {"cov_ll": true["cov_xx"].iloc[-1], "distance": true["x"].iloc[-1]}))
+    if p.is_reactive:  # against the arithmetic means, which the late plume feels
+        rate, capacity = (p.all_zones or [(0.0, 0.0)])[0] if len(p.all_zones) < 2 else (0.0, 0.0)
+        mean = np.exp(np.array([p.retardation_slope, p.capacity_slope]) ** 2 * p.log_variance / 2)
+        solute = {
+            "retardation": p.retardation * mean[0],
+            "decay_rate": p.decay,
+            "rate": rate,
+            "capacity": capacity * mean[1],
+        }
+        model = "dual_porosity" if p.all_zones else "equilibrium"
+        trials.append(
+            (
+                results.reactions[results.reactions["model"] == model],
+                {name: value for name, value in solute.items() if value},
+            )
+        )
     for table, truths in trials:
         rows = table.set_index("quantity").reindex(list(truths))
         for name, value in truths.items():

@@ -1,5 +1,7 @@
 """Releases a pulse into a simulated aquifer and samples it with a multilevel network."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -7,12 +9,13 @@ from plumekit.base import limits
 from plumekit.base.arrays import Array
 from plumekit.base.units import KG_PER_M3_IN_MG_PER_L
 from plumekit.engine.flow.field import log_conductivity
+from plumekit.engine.solute.box import Box
 from plumekit.engine.tracking.medium import Medium
 from plumekit.engine.tracking.walk import positions
 from plumekit.models.virtual.parameters import VirtualParameters
 from plumekit.sites.mapping.integration import Moments
 
-TRACER = "bromide"
+TRACER, REACTIVE = "bromide", "reactive"
 _LAYERS_PER_PORT = 3  # a port draws from the middle one
 _LEFT_OUTSIDE = 5e-4  # of the mass, on each side of what a round samples
 
@@ -63,7 +66,11 @@ def _samplers(
 
 
 def _sample(
-    p: VirtualParameters, cloud: Array, seed: tuple[int, int], random: np.random.Generator
+    p: VirtualParameters,
+    cloud: Array,
+    weights: Array | None,
+    seed: tuple[int, int],
+    random: np.random.Generator,
 ) -> pd.DataFrame:
     """C = (count/particles) · mass/(n V) in mg/L, with noise: the particles in one small cell of a lattice.
 
@@ -82,8 +89,10 @@ def _sample(
         [np.repeat(np.rint(places / support[:2]), len(ports), axis=0), np.tile(ports, len(names))]
     )
     code = [2**42, 2**21, 1]  # one integer for each cell
-    occupied, wanted = np.sort(np.rint(cloud / support).astype(int) @ code), cells.astype(int) @ code
-    counts = np.searchsorted(occupied, wanted, "right") - np.searchsorted(occupied, wanted)
+    occupied, wanted = np.rint(cloud / support).astype(int) @ code, cells.astype(int) @ code
+    held = np.arange(len(cloud) + 1) if weights is None else np.r_[0, weights[np.argsort(occupied)].cumsum()]
+    occupied.sort()
+    counts = held[np.searchsorted(occupied, wanted, "right")] - held[np.searchsorted(occupied, wanted)]
     exact = counts * p.injected_mass / p.particles / (p.porosity * support.prod() * KG_PER_M3_IN_MG_PER_L)
     measured = random.normal(exact, np.clip(p.error.relative * exact, p.error.floor, p.error.ceiling))
     text = np.char.mod("%.4g", measured)
@@ -93,29 +102,51 @@ def _sample(
     return table.assign(concentration=np.where(detected, text, f"<{p.detection_limit:g}"), unit="mg/L")
 
 
+def _clouds(
+    p: VirtualParameters, medium: Medium, field: Array, starts: Array, threads: int
+) -> Iterator[tuple[Array, Array | None]]:
+    """With each particle's dissolved share, unless that is 1 for all."""
+    if p.is_plain:
+        return ((cloud, None) for cloud in positions(medium, starts, threads))
+    return Box.of(p, medium, field, p.times).clouds(starts, threads)
+
+
+def _true_moments(p: VirtualParameters, cloud: Array, weights: Array) -> dict[str, float]:
+    plan, total = Moments.of(cloud[:, :2], weights), weights.sum() or np.nan
+    level = weights @ cloud[:, 2] / total
+    values = (
+        p.injected_mass * weights.mean(),
+        *plan.centre,
+        level,
+        *plan.components,
+        weights @ (cloud[:, 2] - level) ** 2 / total,
+    )
+    return dict(zip(("mass", *"xyz", "cov_xx", "cov_yy", "cov_xy", "cov_zz"), values, strict=True))
+
+
 def tracer_test(
     p: VirtualParameters, seed: tuple[int, int], threads: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """An ordinary table of samples, and the table of true moments."""
+    """An ordinary table of samples, and the table of true moments. A reactive tracer is released beside the bromide."""
     field = log_conductivity(p, seed)
     release, noise = (np.random.default_rng([*seed, stream]) for stream in (2, 3))
-    clouds = positions(Medium.build(p, seed, field), _source(p, field, release), threads)
-    samples, truth = [], []
-    for time, cloud in zip(map(round, p.times), clouds, strict=True):
-        label = {"tracer": TRACER, "date": pd.Timestamp(p.injection_date) + pd.Timedelta(days=time)}
-        samples.append(_sample(p, cloud, seed, noise).assign(**label))
-        plan = Moments.of(cloud[:, :2], np.ones(len(cloud)))
-        values = (
-            time,
-            p.injected_mass,
-            *plan.centre,
-            cloud[:, 2].mean(),
-            *plan.components,
-            cloud[:, 2].var(),
-        )
-        truth.append(
-            label
-            | dict(zip(("time", "mass", *"xyz", "cov_xx", "cov_yy", "cov_xy", "cov_zz"), values, strict=True))
-        )
+    solutes = {TRACER: p.conservative()} | ({REACTIVE: p} if p.is_reactive else {})
+    medium, starts, samples, truth = (
+        Medium.build(solutes[TRACER], seed, field),
+        _source(p, field, release),
+        [],
+        [],
+    )
+    for tracer, solute in solutes.items():  # the bromide leaves the medium's velocities as they are
+        for time, (cloud, weights) in zip(
+            map(round, p.times), _clouds(solute, medium, field, starts, threads), strict=True
+        ):
+            label = {"tracer": tracer, "date": pd.Timestamp(p.injection_date) + pd.Timedelta(days=time)}
+            samples.append(_sample(p, cloud, weights, seed, noise).assign(**label))
+            truth.append(
+                label
+                | {"time": time}
+                | _true_moments(p, cloud, np.ones(len(cloud)) if weights is None else weights)
+            )
     columns = ["sampler", *"xyz", "date", "tracer", "concentration", "unit"]
     return pd.concat(samples, ignore_index=True)[columns], pd.DataFrame(truth)

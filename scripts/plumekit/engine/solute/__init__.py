@@ -1,0 +1,1 @@
+"""A solute that sorbs, decays and disperses with the flow, for any table of cells. Start at walk.py."""

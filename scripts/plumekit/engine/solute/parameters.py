@@ -1,0 +1,83 @@
+"""The parameters of a solute that sorbs, decays or disperses with the flow."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from plumekit.base.fields import (
+    Extent,
+    NonNegative,
+    Number,
+    OneOrMore,
+    Positive,
+    Rate,
+    Settings,
+    Zone,
+    measured,
+)
+
+Slope = Annotated[Number, Field(ge=-10, le=10)]
+
+
+class Solute(Settings):
+    dispersivities: Annotated[tuple[Extent, ...], Field(max_length=3), OneOrMore] = ()
+    retardation: Positive = 1.0
+    decay: Annotated[float, Field(ge=0), measured("1/d")] = 0.0
+    rate: Rate | None = None
+    capacity: NonNegative = 0.0
+    zones: Annotated[tuple[Zone, ...], Field(max_length=100)] = ()
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if len(self.dispersivities) == 1:
+            raise ValueError(
+                "give `dispersivities` as longitudinal, transverse horizontal and transverse vertical."
+            )
+        if self.capacity and not self.rate:
+            raise ValueError(
+                "`capacity` needs a `rate`. Add it; for sorption in equilibrium, use `retardation`."
+            )
+        if self.capacity and self.zones:
+            raise ValueError("`zones` replaces `rate` and `capacity`. Keep one or the other.")
+        return self
+
+    @property
+    def all_zones(self) -> list[tuple[float, float]]:
+        """The rate and capacity of each that holds anything."""
+        pairs = [(zone.rate, zone.capacity) for zone in self.zones] or [(self.rate or 0, self.capacity)]
+        return [pair for pair in pairs if pair[1]]
+
+    @property
+    def uptake(self) -> float:
+        """How often a mobile particle sorbs, in 1/d."""
+        return sum(rate * capacity for rate, capacity in self.all_zones)
+
+    @property
+    def mobile_share(self) -> float:
+        return 1 / (1 + sum(capacity for _, capacity in self.all_zones))
+
+
+class CorrelatedSolute(Solute):
+    """With Y′ = ln(K/K_g): decay gains its slope times Y′, and the others are multiplied by exp(slope · Y′)."""
+
+    retardation_slope: Slope = 0.0
+    decay_slope: Annotated[float, measured("1/d")] = 0.0
+    rate_slope: Slope = 0.0
+    capacity_slope: Slope = 0.0
+
+    @property
+    def is_reactive(self) -> bool:
+        return bool(
+            self.retardation != 1
+            or self.retardation_slope
+            or self.decay
+            or self.decay_slope
+            or self.all_zones
+        )
+
+    def conservative(self) -> Self:
+        """The same, with neither sorption nor decay."""
+        fields = CorrelatedSolute.model_fields
+        return self.model_copy(
+            update={name: field.default for name, field in fields.items() if name != "dispersivities"}
+        )
