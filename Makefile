@@ -16,7 +16,7 @@ setup: .venv/.dev
 .venv/.run: pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "plumekit needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(INSTALL) --editable .
+	$(INSTALL) --editable '.[modflow]'
 	@touch $@
 
 .venv/.dev: .venv/.run

@@ -7,6 +7,7 @@ from benchmarks.measure import Row
 CASES = {
     **dict.fromkeys(("sites", "samplers", "reading", "aquifer"), "sites"),
     "breakthrough": "breakthroughs",
+    "modflow": "modflow",
     "monitoring": "monitoring",
     **dict.fromkeys(("sweep", "second_order", "spectral", "deterministic", "cumulant"), "theory"),
     **dict.fromkeys(("flow", "particles", "avx2", "solutes"), "simulation"),

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=schema.json
 # The reproduction of the four sources. README.md in this folder explains every key.
 seed: 1986
-papers: [freyberg1986, reichle1998, cirpka2003, cumulant]
+papers: [freyberg1986, reichle1998, cirpka2003, cumulant, joined]
 
 sites:
   borden:
@@ -205,3 +205,22 @@ studies:
         y: {start: -1.5, stop: 1.5, count: 61}
         z: [0]
         sampler: {radius: 0.05, height: 1.5}
+
+  # Ours, in no source: kinetic sorption whose capacity follows the conductivity. Borden's statistics, without local
+  # dispersion, as the first-order formula is. The solute has gone about 20 integral scales by the last time.
+  joined_water:
+    model: particles
+    parameters: &joined
+      <<: *borden_table_2
+      local_dispersion: 0
+      domain: [179.2, 33.6, 2.4]
+      cells: [256, 48, 60]
+      fixed_amplitudes: true
+      pairs: 40000
+      times: [400, 500, 600]
+    sweep: {log_variance: &variances [0.05, 0.38, 1]}
+
+  joined_solute:
+    model: particles
+    parameters: {<<: *joined, rate: 0.5, capacity: 1, time_step: 40, times: [800, 1000, 1200]}
+    sweep: {log_variance: *variances, capacity_slope: [-1, -0.5, 0, 0.5, 1]}

@@ -27,6 +27,7 @@ for name, paper in layout.papers.items():
             runtime=minutes(60),
         params:
             paper=name,
+            studies=layout.paper_studies(name),
             code=code_hash("job_paper", f"plumekit.papers.{name}.figures", f"plumekit.papers.{name}.claims"),
         script:
             "../scripts/job_paper.py"

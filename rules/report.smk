@@ -113,6 +113,32 @@ rule study_figure:
         "../scripts/job_study_figure.py"
 
 
+rule study_map:
+    """Draw a study's paths and plume over the heads of its flow model."""
+    input:
+        dataset="results/studies/{study}/curves.nc",
+    output:
+        "results/studies/{study}/map.pdf",
+        png=report(
+            "results/studies/{study}/map.png",
+            caption="../report/study_map.rst",
+            labels={"item": "map"},
+            **IN_STUDIES,
+        ),
+    log:
+        "logs/studies/{study}/map.log",
+    conda:
+        "../envs/report.yaml"
+    resources:
+        mem_mb=lambda w: layout.study_cost(w.study).megabytes,
+        runtime=minutes(120),
+    params:
+        synthetic=lambda w: layout.plans[w.study].synthetic,
+        code=code_hash("job_study_map"),
+    script:
+        "../scripts/job_study_map.py"
+
+
 rule index:
     """Write the report that a user opens, and its headlines."""
     input:

@@ -7,7 +7,7 @@ rule compute:
     log:
         "logs/compute/{batch}.log",
     conda:
-        "../envs/studies.yaml"
+        lambda w: str(ROOT / f"envs/{layout.batches[w.batch].tasks[0].parameters.environment}.yaml")
     threads: lambda w: layout.batches[w.batch].cost.threads
     resources:
         mem_mb=lambda w: int(layout.batches[w.batch].cost.megabytes + 1),

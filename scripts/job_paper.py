@@ -15,7 +15,7 @@ with job(snakemake):
     from plumekit.papers.sources import Sources
 
     paper, folder = snakemake.params.paper, Path(snakemake.output.claims).parent
-    sources = Sources(folder.parents[1])
+    sources = Sources(folder.parents[1], tuple(snakemake.params.studies))
     for number, figure in import_module(f"plumekit.papers.{paper}.figures").figures(sources).items():
         save(figure, folder / f"figure_{number:02d}")
     write_csv(

@@ -5,7 +5,7 @@ import json
 import re
 import shlex
 import sys
-from shutil import copy
+from shutil import copy, copytree
 
 import pandas as pd
 import pytest
@@ -37,8 +37,9 @@ STAGES = {
         "job_gather",
         "job_virtual_files",
         "job_study_table",
-        *map(module_name, MODELS),
+        *(module_name(model) for model in MODELS if model != "modflow"),
     ],
+    "modflow": ["job_compute", module_name("modflow")],
     "report": [
         "job_site_figures",
         "job_site_maps",
@@ -46,6 +47,7 @@ STAGES = {
         "job_claims",
         "job_report",
         "job_breakthrough_figure",
+        "job_study_map",
     ],
     "papers": [
         "job_paper",
@@ -143,6 +145,8 @@ def started(tmp_path, monkeypatch):
         tmp_path / "data/results.xlsx", index=False
     )
     survey[["sampler", "x", "y"]].drop_duplicates().to_csv(tmp_path / "data/wells.csv", index=False)
+    copytree(ROOT / "tests/data/synthetic_modflow", tmp_path / "model")
+    (tmp_path / "data/starts.csv").write_text("particle,x,y,z\n1,512326.9,5381250.7,48\n")
     copy(ROOT / "config/data/tritium.csv", tmp_path / "data")
     cores = {
         "x": [0, 2, 4] * 8,

@@ -23,6 +23,8 @@ class Cost:
 
 class ModelParameters(Settings):
     headline: ClassVar[tuple[str, ...]] = ()  # the quantities that a study's figure shows
+    environment: ClassVar[str] = "studies"  # in envs/
+    has_map: ClassVar[bool] = False
     joined_tables: ClassVar[
         tuple[str, ...]
     ] = ()  # those of `tables` that a sweep joins, with a column for each key

@@ -83,7 +83,8 @@ def _check_study(plan: Plan) -> None:
     time = f"about {minutes:,.0f} min" if minutes > 1.5 else "a minute or less"
     size = f"{counted(len(plan.points), 'point')} in {counted(len(batches), 'job')}"
     print(f"  {plan.study.model}: {size}, {time} on one core")
-    readings = [reading for point in plan.points for reading in point.parameters.readings()]
+    distinct = {tuple(point.parameters.files()): point for point in plan.points}
+    readings = [reading for point in distinct.values() for reading in point.parameters.readings()]
     notes = dict.fromkeys(note for _, notes in readings for note in notes)
     _show((column for columns, _ in readings for column in columns), list(notes))
 
@@ -105,7 +106,8 @@ def check(config_files: list[Path]) -> None:
                 _check_breakthrough(form)
     for name, plan in layout.plans.items():
         print(f"Study {name}")
-        _check_study(plan)
+        with gathered(faults):
+            _check_study(plan)
     sys.stdout.flush()
     if faults:
         sys.exit("\n" + "\n".join(printable(f"Error: {fault}") for fault in dict.fromkeys(faults)))

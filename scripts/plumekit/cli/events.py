@@ -16,6 +16,7 @@ _STEPS = {
     "grid": ("mapping", "mapped"),
     "analysis": ("fitting", "fitted"),
     "maps": ("drawing maps", "maps drawn"),
+    "study_map": ("drawing its map", "map drawn"),
     "figure": ("drawing", "drawn"),
     "paper": ("drawing", "drawn"),
     "compute": ("computing", "computed"),

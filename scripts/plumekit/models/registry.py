@@ -14,6 +14,7 @@ MODELS = (
     "particles",
     "cumulant",
     "virtual",
+    "modflow",
 )
 
 

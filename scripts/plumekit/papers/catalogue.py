@@ -12,6 +12,7 @@ PAPERS = (
     "reichle1998",
     "cirpka2003",
     "cumulant",
+    "joined",
 )
 
 
@@ -20,10 +21,17 @@ class Paper:
     title: str
     sites: tuple[str, ...]
     studies: tuple[str, ...]
+    further_studies: tuple[str, ...]  # used if the config has them
     captions: dict[str, Path]  # by figure, as in `figure_01`
 
 
 def paper(name: str) -> Paper:
     package = import_module(f"plumekit.papers.{name}")
     captions = {path.stem: path for path in sorted(Path(package.__path__[0], "captions").glob("*.rst"))}
-    return Paper(str(package.__doc__).rstrip("."), package.SITES, package.STUDIES, captions)
+    return Paper(
+        str(package.__doc__).rstrip("."),
+        package.SITES,
+        package.STUDIES,
+        getattr(package, "FURTHER_STUDIES", ()),
+        captions,
+    )

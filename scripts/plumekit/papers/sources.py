@@ -16,6 +16,7 @@ from plumekit.sites.storage import read_site
 @dataclass(frozen=True)
 class Sources:
     folder: Path
+    studies: tuple[str, ...] = ()  # those of the config that the paper uses
 
     def site(self, name: str) -> SiteResults:
         return read_site(self.folder / "sites" / name)

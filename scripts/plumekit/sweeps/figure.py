@@ -17,18 +17,19 @@ from plumekit.output.style import plain, with_unit
 
 _MAX_LINES = 12
 _MAX_COLUMNS = 3
-_AXES = {"1": "along", "11": "along", "22": "across", "33": "vertical", "xx": "along", "yy": "across"}
+_AXES = {"1": "along", "11": "along", "22": "across", "33": "vertical", "xx": "along x", "yy": "along y"}
 _WORDS = {
     "macro": "macrodispersion",
     "effective": "effective dispersion",
     "macro_variance": "ensemble variance",
+    "cov": "variance",
     "error_cov": "error of the variance",
     "error_mass": "error of the mass",
     "error_x": "error of the centre",
 }
 
 
-def _setting(coordinate: xr.DataArray) -> str:
+def setting_in_words(coordinate: xr.DataArray) -> str:
     value, unit = coordinate.item(), coordinate.attrs.get("units", "1")
     text = f"{value:.4g}" if isinstance(value, float) else str(value)[:30]
     return plain(f"{coordinate.name} = {text}" + ("" if unit == "1" else f" {unit}"))
@@ -60,7 +61,7 @@ def _colours(figure: Figure, axes: list[Axes], values: xr.DataArray) -> dict[int
     if len(values) <= len(style.COLOURS) or values.dtype.kind not in "fi":
         colours = dict(zip(style.evenly(len(values), len(style.COLOURS)), style.COLOURS, strict=False))
         for index, colour in colours.items():
-            axes[0].plot([], [], color=colour, label=_setting(values[index]))
+            axes[0].plot([], [], color=colour, label=setting_in_words(values[index]))
         return colours
     scale = (LogNorm if _spans_decades(values.values) else Normalize)(
         values.values.min(), values.values.max()
@@ -96,7 +97,7 @@ def study_figure(dataset: xr.Dataset, headline: Sequence[str]) -> Figure:
                 _draw_line(ax, lines.isel({keys[0]: index}) if keys else lines, x, colour, look)
         ax.set_ylabel(with_unit(_in_words(quantity), column["unit"].sel(quantity=quantity).item()))
         ax.set_xlabel(style.DAYS if x == "time" else with_unit(x, data[x].attrs["units"]))
-        ax.set_title(_setting(column[keys[1]]) if keys[1:] else "", fontsize=7)
+        ax.set_title(setting_in_words(column[keys[1]]) if keys[1:] else "", fontsize=7)
         if _spans_decades(data[x].values):
             ax.set_xscale("log")
     for ax in axes[len(cells) :]:
@@ -106,5 +107,5 @@ def study_figure(dataset: xr.Dataset, headline: Sequence[str]) -> Figure:
         axes[0].plot([], [], color=colour, linestyle=style.DASHES[look % 7], label=method.replace("_", " "))
     style.legend_below(figure)
     if held:
-        figure.suptitle("At " + ", ".join(_setting(data[key]) for key in held), fontsize=8)
+        figure.suptitle("At " + ", ".join(setting_in_words(data[key]) for key in held), fontsize=8)
     return figure

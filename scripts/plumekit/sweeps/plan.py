@@ -91,6 +91,17 @@ class Plan:
     def tasks(self) -> list[Task]:
         return list({task.key: task for point in self.points for task in point.tasks}.values())
 
+    @property
+    def has_map(self) -> bool:
+        return self.points[0].parameters.has_map
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether it stands for data: a virtual test, or a map of files that say so."""
+        return self.study.model == "virtual" or (
+            self.has_map and "synthetic" in " ".join(self.points[0].parameters.files()).lower()
+        )
+
     def folders(self) -> dict[str, Point]:
         """Each point of a sweep by a name for its own files, such as `sampler_spacing=2.5`."""
         folders: dict[str, Point] = {}
@@ -120,7 +131,13 @@ class Plan:
             rows.append(
                 [key, f"{len(distinct):,} values: {text}" if len(distinct) > 1 else text, kind.unit_of(key)]
             )
-        return {"model": self.study.model, "points": len(self.points), "parameters": rows}
+        return {
+            "model": self.study.model,
+            "points": len(self.points),
+            "has_map": self.has_map,
+            "synthetic": self.synthetic,
+            "parameters": rows,
+        }
 
     def batches(self) -> list[Batch]:
         costs = [(task, task.parameters.cost()) for task in self.tasks()]

@@ -20,6 +20,8 @@ def run_task(task: Task, resources: Resources) -> Curves:
         resources.check_memory(task.parameters.cost().megabytes)
         return module.compute(task.parameters, (task.seed, task.realization), resources)
     except (InputError, ArithmeticError) as error:
+        if isinstance(error, InputError) and any(path in str(error) for path in task.parameters.files()):
+            raise  # it names the file, which is at fault in every point
         values = task.description[1]
         point = ", ".join(f"{key} = {shown(value)}" for key, value in values.items() if key != "times")
         raise InputError(f"the {task.model} model failed: {error} (Its parameters: {point}.)") from None

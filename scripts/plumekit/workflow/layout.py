@@ -117,6 +117,12 @@ class Layout:
         ]
         paths += [f"studies/{name}/{file}" for name in self.plans for file in _STUDY_RESULTS]
         paths += [
+            f"studies/{name}/{file}"
+            for name, plan in self.plans.items()
+            if plan.has_map
+            for file in _pictures(["map"])
+        ]
+        paths += [
             f"papers/{name}/{file}"
             for name, source in self.papers.items()
             for file in ("claims.csv", *_pictures(source.captions))
@@ -160,7 +166,7 @@ class Layout:
                 for name, source in self.papers.items()
                 if f"paper {name}" not in failed
                 and {*source.sites} <= {*sites}
-                and {*source.studies} <= {*plans}
+                and {*self.paper_studies(name)} <= {*plans}
             ],
         }
 
@@ -253,7 +259,12 @@ class Layout:
     def study_cost(self, name: str) -> Cost:
         """Of gathering it, which grows with the rows of its table."""
         rows = 60 * sum(len(getattr(point.parameters, "times", ())) for point in self.plans[name].points)
-        return Cost(seconds=20 + rows * 1e-5, megabytes=math.ceil(1000 + rows * 4e-4))
+        maps = sum(
+            point.parameters.cost().megabytes - 600
+            for point in self.plans[name].points
+            if self.plans[name].has_map
+        )
+        return Cost(seconds=20 + rows * 1e-5 + maps / 10, megabytes=math.ceil(1000 + rows * 4e-4 + maps))
 
     def study_code(self, name: str, script: str) -> str:
         return code_hash(script, module_name(self.plans[name].study.model))
@@ -269,6 +280,10 @@ class Layout:
 
     def batch_code(self, key: str) -> str:
         return code_hash("job_compute", module_name(self.batches[key].tasks[0].model))
+
+    def paper_studies(self, name: str) -> list[str]:
+        source = self.papers[name]
+        return [*source.studies, *(study for study in source.further_studies if study in self.plans)]
 
     def paper_inputs(self, name: str) -> list[str]:
         source = self.papers[name]
@@ -286,7 +301,7 @@ class Layout:
             if site in self.sample_sites
             for file in ("samples.csv", "grid.nc")
         ]
-        return sites + samples + [f"results/studies/{study}/curves.nc" for study in source.studies]
+        return sites + samples + [f"results/studies/{study}/curves.nc" for study in self.paper_studies(name)]
 
 
 def _cached(batch: Batch) -> str:

@@ -7,7 +7,17 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from plumekit.base.compiled import inlined
-from plumekit.engine.lanes.vectors import Lanes, bits_of, floor, from_bits, sqrt, to_floats, to_words, where
+from plumekit.engine.lanes.vectors import (
+    Lanes,
+    bits_of,
+    floor,
+    from_bits,
+    pattern,
+    sqrt,
+    to_floats,
+    to_words,
+    where,
+)
 
 LN2 = np.log(2)
 _ROOT_HALF = int(np.float32(np.sqrt(0.5)).view(np.uint32))
@@ -55,6 +65,8 @@ def log_parts(x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 @inlined
 def expm1_ratio(x: Lanes) -> Lanes:
     """(eˣ − 1)/x, which is 1 at 0."""
+    if not pattern(x * x > 0.12):  # as in most cells; the result is the same
+        return _polynomial(x, _EXP)
     x = clipped(x, -1e30, 60)
     bounded = where(x > -60, x, -60)
     n = floor(bounded * (1 / LN2) + 0.5)

@@ -38,9 +38,13 @@ def plan_steps(
 
     `integral` is the gradient's, over the given durations up to the given times.
     """
-    durations, jumps, outputs = [], [], []
+    durations, jumps, outputs = list[float](), list[float](), []
     for gap in np.diff(times, prepend=0):
         count = max(int(np.ceil(gap / longest - 1e-6)), 1)
+        if longest == np.inf:  # nothing disperses
+            durations, jumps = [*durations, gap], [*jumps, 0.0]
+            outputs.append(len(durations) - 1)
+            continue
         durations += [gap / count / 2, *[gap / count] * (count - 1), gap / count / 2]
         jumps += [0.0, *[gap / count] * count]
         outputs.append(len(durations) - 1)

@@ -44,9 +44,10 @@ def find_exits(
         faces = look_up(table, weights, cells, at)
         for column in range(used):
             store(work, column * CHUNK + at - start, faces[column])
-    for at in range(start, stop, WIDTH):
-        fetch_ahead(table, cells, at + CHUNK, WIDTH)  # the next chunk's cells arrive while this one computes
-        for axis in range(3):
+    for axis in range(3):
+        for at in range(start, stop, WIDTH):
+            if axis == 0:  # the next chunk's cells arrive while this one computes
+                fetch_ahead(table, cells, at + CHUNK, WIDTH)
             own = 2 * axis * CHUNK + at - start
             low, high = load(work, own), load(work, own + CHUNK)
             inside = load(source, (INSIDE + axis) * STRIDE + at)

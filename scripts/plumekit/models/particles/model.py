@@ -25,6 +25,7 @@ from plumekit.models.particles.statistics import Sums, ensemble_mean, moments
 Clouds = Callable[[Array], Iterator[Array]]  # from starting places to those at each time
 _SNAPSHOT_PARTICLES = 3000
 _SNAPSHOT_TIMES = 4
+_KEPT_APART = ("macro_11", "effective_11", "macro_22", "effective_22")
 _MIRRORED = ("_12", "_23", "_2")  # the endings of quantities that change sign with axis 2
 
 
@@ -126,6 +127,11 @@ def combine(p: ParticleParameters, runs: list[Curves]) -> Curves:
             )
             if p.fixed_amplitudes and p.realizations > 1:  # one aquifer's error is that of a Gaussian field
                 error = values.std(axis=0, ddof=1) / np.sqrt(p.realizations)
+            if p.realizations > 1 and key[1] in _KEPT_APART:
+                meaning = f"{key[1]} in each aquifer"
+                curves.fields[f"each_{key[1]}"] = Field(
+                    ("realization", "time"), values, first.units[key[1]], meaning
+                )
             kept = not (p.has_random_phase and key[1].endswith(_MIRRORED))
             curves.add(*key, first.units[key[1]], mean if kept else 0, error * kept)
         else:

@@ -175,7 +175,7 @@ def add_moments(curves: Curves, p: ParticleParameters, box: Box, at: Array, thre
         reach = BLOCK_SCALES * p.integral_scales[0] + p.speed * p.mobile_share / p.retardation * time
         groups = int(np.clip(p.domain[0] // reach, 2, p.blocks[0]))
         blocks = np.add.reduceat(
-            sums[..., at[:, index], :], np.unique(np.arange(groups) * len(sums) // groups)
+            sums[..., at[:, index], :].sum(axis=2), np.unique(np.arange(groups) * len(sums) // groups)
         ).reshape(-1, 3, sums.shape[-1])
 
         def with_rates(sums: Array, span: float = np.ptp(box.times[at[:, index]])) -> Array:

@@ -27,7 +27,11 @@ class Sums(NamedTuple):
 
 
 def _block_mean(counts: Array, sums: Array, groups: int) -> tuple[Array, Array]:
-    """The mean and its error variance, with the blocks merged along the flow into `groups`."""
+    """The mean and its error variance, with the blocks merged along the flow into `groups`.
+
+    Those above one another are merged too: the flow ties them together over a height like the horizontal scale.
+    """
+    counts, sums = counts.sum(axis=2, keepdims=True), sums.sum(axis=2, keepdims=True)
     firsts = np.unique(np.arange(groups) * len(counts) // groups)
     counts, sums = np.add.reduceat(counts, firsts), np.add.reduceat(sums, firsts)
     total, blocks = counts.sum(), np.count_nonzero(counts)
@@ -64,7 +68,9 @@ def moments(sums: Sums, time: int, groups: int) -> tuple[Array, Array]:
     waves = fft.fftn(_lattice(bins)[occupied], axes=_BLOCKS, norm="ortho")
     powers = _with_displacement(waves) / counts.sum()
     covariances[0] += powers.sum(axis=_BLOCKS)
-    variance[0] += (powers**2).sum(axis=_BLOCKS)
+    variance[0] = (
+        np.sqrt(variance[0]) + np.sqrt((powers**2).sum(axis=_BLOCKS))
+    ) ** 2  # they rise and fall together
     return np.array([mean, np.sqrt(mean_variance)]), np.array([covariances, np.sqrt(variance)])
 
 

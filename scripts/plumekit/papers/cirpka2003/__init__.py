@@ -13,3 +13,4 @@ STUDIES = (
     "cirpka_particle_phases",
     "borden_prediction",
 )
+FURTHER_STUDIES = ("cirpka_late",)

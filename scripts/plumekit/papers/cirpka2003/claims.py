@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from plumekit.papers.claims import Claim, about, holds, printed, same
+from plumekit.base.errors import counted
+from plumekit.papers.claims import Claim, about, exceeds, holds, printed, same
 from plumekit.papers.sources import Sources, curve, parameters
 from plumekit.sites.results import SiteResults
 
@@ -93,6 +94,33 @@ def _theory(grid: xr.Dataset, phases: xr.Dataset, infinite: xr.Dataset) -> Itera
         yield about(f"known phases swing about the random-phase {kind} curve (ratio)", 1, ratio)
 
 
+def _late(particles: xr.Dataset, grid: xr.Dataset, phases: xr.Dataset) -> Iterator[Claim]:
+    """A mean over the late times is taken to be as uncertain as one of them, unless each aquifer's own is known."""
+    macro, effective = (float(late(particles, f"{kind}_22")) for kind in ("macro", "effective"))
+    errors = [float(late(particles, "macro_22", "stderr")) / macro] * 2
+    count = parameters(particles)["realizations"]
+    if "each_macro_22" in particles and count > 3:
+        is_late = scaled(particles, "macro_22")["time"].values >= _LATE
+        each = [
+            particles[f"each_{kind}_22"].values[:, is_late].mean(axis=1) for kind in ("macro", "effective")
+        ]
+        shares = [values / values.mean() for values in each]
+        errors = [float(np.std(gaps, ddof=1) / np.sqrt(count)) for gaps in (shares[0], shares[0] - shares[1])]
+    ratios = [macro / float(late(theory, "macro_22").mean()) for theory in (grid, phases)]
+    noise = f"From {counted(count, 'aquifer')}, with a standard error of {{:.0%}}.".format
+    note = (
+        f"Ratio {ratios[0]:.2f} to (31), and {ratios[1]:.2f} to the phase average of (52). {noise(errors[0])}"
+    )
+    yield exceeds(
+        "the particles' transverse asymptote is above the theory's", ratios[0], errors[0] * ratios[0], note
+    )
+    note = (
+        f"Theory gives {float(late(grid, 'effective_22') / late(grid, 'macro_22')):.2f}. {noise(errors[1])}"
+    )
+    claim = "particles: effective transverse dispersion has caught up after 15 scales"
+    yield same(claim, effective / macro, note, errors[1] * effective / macro)
+
+
 def _particles(sources: Sources, grid: xr.Dataset, phases: xr.Dataset) -> Iterator[Claim]:
     steady, both = sources.study("cirpka_steady_particles"), sources.study("cirpka_particles")
     transient, wide = (both.sel(gradient_amplitude=amplitude) for amplitude in (AMPLITUDE, WIDE_AMPLITUDE))
@@ -117,22 +145,10 @@ def _particles(sources: Sources, grid: xr.Dataset, phases: xr.Dataset) -> Iterat
         1,
         peak / scaled(grid, "macro_22").max(),
         note,
+        error / scaled(grid, "macro_22").max(),
     )
-    ratios = [
-        float(late(transient, "macro_22") / late(theory, "macro_22").mean()) for theory in (grid, phases)
-    ]
-    note = f"Ratio {ratios[0]:.2f} to (31), and {ratios[1]:.2f} to the phase average of (52). "
-    uncertainty = float(late(transient, "macro_22", "stderr") / late(transient, "macro_22"))
-    noise = f"One aquifer leaves this uncertain by {uncertainty:.0%}."
-    yield holds("the particles' transverse asymptote is above the theory's", ratios[0] > 1, note + noise)
-
-    def caught_up(study: xr.Dataset) -> float:
-        return float(late(study, "effective_22") / late(study, "macro_22"))
-
-    yield same(
-        "particles: effective transverse dispersion has caught up after 15 scales",
-        caught_up(transient),
-        f"Theory gives {caught_up(grid):.2f}. {noise}",
+    yield from _late(
+        sources.study("cirpka_late") if "cirpka_late" in sources.studies else transient, grid, phases
     )
     shares = [float(late(study, "effective_11") / late(study, "macro_11")) for study in (wide, steady)]
     yield holds(

@@ -27,7 +27,9 @@ _MODEL_ERROR = 0.03
 _TEMPER = (
     0.7  # the likelihood's power. At 1 the intervals held 80 to 90 % of the time, since z is not quite normal
 )
-_UNKNOWN_ERRORS = (0.0, 0.05, 0.12, 0.25)  # the values of ε that are weighed where the data give none
+_UNKNOWN_ERRORS = (0.0, 0.05, 0.12, 0.25)  # the values of ε that are tried where the data give none
+_CLEAR = 4  # the gain in log evidence that shows such errors
+_WANDER = 0.5  # simulated centres wander by this share of the first-order variance that the fit implies
 _FORECAST_NODES = 300
 _CENTRE_ERROR = 0.03  # at least, of the plume's own standard deviation
 
@@ -97,12 +99,13 @@ def log_likelihood(rounds: Rounds, plume: FinitePlume, logs: Array) -> tuple[Arr
             found[choice, index] = _log_normal(
                 np.log(rounds.variances) - mean, covariance + np.diag(errors**2)
             )
-    best = choices[int(np.argmax(logsumexp(found, axis=(1, 2))))]
-    return _TEMPER * logsumexp(found, axis=0).reshape(logs.shape[1:]), best
+    evidence = logsumexp(found, axis=(1, 2))
+    best = int(np.argmax(evidence - _CLEAR * (np.arange(len(choices)) > 0)))
+    return _TEMPER * found[best].reshape(logs.shape[1:]), choices[best]
 
 
-def _mixture(means: Array, variances: Array) -> Array:
-    """The median and the 90 % interval of an even mixture of normal distributions, for each column."""
+def _mixture(means: Array, variances: Array, weights: Array | None = None) -> Array:
+    """The median and the 90 % interval of a mixture of normal distributions, for each column."""
     spreads, levels = np.sqrt(np.maximum(variances, 1e-18)), np.array([0.5, 0.05, 0.95])[:, None]
     low, high = (
         np.tile(each, (3, 1))
@@ -110,7 +113,7 @@ def _mixture(means: Array, variances: Array) -> Array:
     )
     for _ in range(30):
         middle = (low + high) / 2
-        below = ndtr((middle[:, None] - means) / spreads).mean(axis=1) < levels
+        below = np.average(ndtr((middle[:, None] - means) / spreads), axis=1, weights=weights) < levels
         low, high = np.where(below, middle, low), np.where(below, high, middle)
     return low
 
@@ -148,11 +151,17 @@ def predict(
         10 * travel[:seen].max() * (np.arange(len(every)) < seen)
     )  # x₀ is in what is seen, and not in a distance
     wander = (
-        log_variance[:, None, None] * tables.parts[1][at]
+        _WANDER * log_variance[:, None, None] * tables.parts[1][at]
         + 100 * np.outer(travel, travel)
         + np.outer(start, start)
     )
     noise = rounds.distance_errors**2 + _CENTRE_ERROR**2 * rounds.variances
-    shift, left = _conditioned(np.tile(rounds.distances - travel[:seen], (len(at), 1)), wander, noise)
-    found["distance"] = _mixture(travel[seen:] + shift, np.einsum("nii->ni", left))
+    gaps = np.tile(rounds.distances - travel[:seen], (len(at), 1))
+    shift, left = _conditioned(gaps, wander, noise)
+    evidence = _TEMPER * _log_normal(
+        gaps, wander[:, :seen, :seen] + np.diag(noise)
+    )  # how much the centre has wandered so far
+    found["distance"] = _mixture(
+        travel[seen:] + shift, np.einsum("nii->ni", left), np.exp(evidence - evidence.max())
+    )
     return {name: [Estimate(*column) for column in values.T] for name, values in found.items()}

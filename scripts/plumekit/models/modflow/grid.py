@@ -1,0 +1,92 @@
+"""A structured grid, and the way between its cells and the world.
+
+Arrays run by column, row and layer, with rows counted from the south and layers from the bottom, so that each axis
+points the way of x, y and z. A place "in cells" is its cell's index plus its share of the way across, or of the
+saturated thickness.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from plumekit.base.arrays import Array
+
+
+def upright(values: Array, shape: tuple[int, ...]) -> Array:
+    """From MODFLOW's order. It is its own inverse but for the shape."""
+    return values.reshape(shape[::-1])[::-1, ::-1].T
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Lengths are in the model's unit."""
+
+    widths: tuple[Array, Array]
+    top: Array
+    bottom: Array
+    active: Array
+    passes_through: Array  # cells that join the one above to the one below
+    convertible: Array
+    origin: complex
+    angle: float  # in degrees
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.bottom.shape
+
+    @cached_property
+    def edges(self) -> list[Array]:
+        return [np.r_[0, widths.cumsum()] for widths in self.widths]
+
+    @property
+    def areas(self) -> Array:
+        return np.outer(*self.widths)[..., None]
+
+    def cells_of(self, places: Array) -> tuple[Array, ...]:
+        """One that has left the model, through its top, is in the last cell that it was in."""
+        return tuple(
+            np.clip(np.floor(places[:, axis]), 0, self.shape[axis] - 1).astype(int) for axis in range(3)
+        )
+
+    def numbers(self, cells: tuple[Array, ...]) -> dict[str, Array]:
+        """As MODFLOW counts them."""
+        return {"layer": self.shape[2] - cells[2], "row": self.shape[1] - cells[1], "column": cells[0] + 1}
+
+    def in_plan(self, x: Array, y: Array) -> Array:
+        """From along the grid's axes to the world, as x + iy."""
+        return self.origin + (x + 1j * y) * np.exp(1j * np.radians(self.angle))
+
+    def to_world(self, places: Array, cells: tuple[Array, ...], thickness: Array) -> Array:
+        x, y = (
+            self.edges[axis][cells[axis]] + (places[:, axis] - cells[axis]) * self.widths[axis][cells[axis]]
+            for axis in (0, 1)
+        )
+        plan = self.in_plan(x, y)
+        return np.column_stack(
+            [plan.real, plan.imag, self.bottom[cells] + (places[:, 2] - cells[2]) * thickness[cells]]
+        )
+
+    def to_cells(self, points: Array, thickness: Array) -> Array:
+        """NaN in a column says that a point is outside the grid, or in the third that it is in no saturated cell."""
+        plan = (points[:, 0] + 1j * points[:, 1] - self.origin) * np.exp(-1j * np.radians(self.angle))
+        places = np.full(points.shape, np.nan)
+        for axis, values in enumerate((plan.real, plan.imag)):
+            edges, slack = self.edges[axis], 1e-6 * self.widths[axis].min()
+            inside = (values > -slack) & (values < edges[-1] + slack)
+            places[inside, axis] = np.interp(values[inside], edges, np.arange(len(edges))).clip(
+                0, len(edges) - 1 - 1e-6
+            )
+        i, j, _ = self.cells_of(np.nan_to_num(places))
+        for layer in range(self.shape[2]):
+            height = thickness[i, j, layer]
+            share = (points[:, 2] - self.bottom[i, j, layer]) / np.where(height > 0, height, np.nan)
+            within = (
+                (share > -1e-4)
+                & (share < 1 + 1e-4)
+                & self.active[i, j, layer]
+                & np.isfinite(places[:, :2]).all(axis=1)
+            )
+            within &= np.isnan(places[:, 2]) | (share >= 0)
+            places[within, 2] = layer + share[within].clip(0, 1 - 1e-6)
+        return places

@@ -1,0 +1,116 @@
+"""The `modflow` model: takes the particles through a run's time steps, of which only one is in memory at a time."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from plumekit.base import progress
+from plumekit.base.curves import Curves
+from plumekit.base.errors import InputError, counted
+from plumekit.base.resources import Resources
+from plumekit.engine.solute.walk import plan_steps
+from plumekit.models.modflow.inputs import read_porosity, read_starts
+from plumekit.models.modflow.medium import lay_out
+from plumekit.models.modflow.parameters import ModflowParameters
+from plumekit.models.modflow.reading import Run
+from plumekit.models.modflow.record import Record
+from plumekit.models.modflow.swarm import Swarm
+from plumekit.tables.table import Table
+
+# A leg is a share of the last of the times, or of the time so far. Paths are drawn by legs, and single precision
+# stays sharp.
+_FIRST_LEGS, _LATER_LEGS = 1 / 30, 0.08
+_LATE_STEP = 1e-3  # of the time so far: the shortest step once all times have passed
+_HORIZON = 1e4  # times the run's length or the last of the times: then a particle counts as stagnant
+
+
+def _spells(p: ModflowParameters, run: Run) -> list[tuple[int, float]]:
+    """The time steps in the order of tracking, each with the day of tracking on which it ends. Steady flow goes on."""
+    is_forward, length = p.direction == "forward", run.ends[-1]
+    start = (0 if is_forward else length) if p.start_time is None else p.start_time
+    if start > length * (1 + 1e-9):
+        raise InputError(f"`start_time` is day {start:g}, and the run ends on day {length:g}. Lower it.")
+    ends = run.ends - start if is_forward else start - np.r_[0, run.ends[:-1]]
+    order = list(range(len(ends)))[:: 1 if is_forward else -1]
+    spells = [(number, float(ends[number])) for number in order if ends[number] > 0] or [(order[-1], 0.0)]
+    if run.flow(order[-1]).is_steady:
+        return [*spells[:-1], (order[-1], _HORIZON * max(length, p.times[-1]))]
+    if p.times[-1] > spells[-1][1] * (1 + 1e-9):
+        raise InputError(
+            f"`times` reaches day {p.times[-1]:g}, but the run gives out after {spells[-1][1]:g} "
+            f"days, in flow that is not steady. Shorten `times`."
+        )
+    return [*spells[:-1], (order[-1], max(spells[-1][1], p.times[-1]))]
+
+
+def _legs(p: ModflowParameters, start: float, end: float) -> Iterator[tuple[float, float]]:
+    while start < end:
+        goal = min(end, next((time for time in p.times if time > start), np.inf))
+        longest = max(_FIRST_LEGS * p.times[-1], _LATER_LEGS * start)
+        stop = goal if goal - start <= 1.2 * longest else start + longest
+        yield start, stop
+        start = stop
+
+
+def survey(p: ModflowParameters) -> list[tuple[list[Any], list[str]]]:
+    """For `plumekit check`: reads the tables, and the first and last time steps."""
+    tables: list[Table] = []
+    with closing(Run(p.run)) as run:
+        read_porosity(p, run.grid, tables)
+        starts = read_starts(
+            p, run.grid, run.flow(_spells(p, run)[0][0]).thickness, np.random.default_rng(0), tables
+        )
+        return [([column for table in tables for column in table.columns()], run.notes + starts.notes)]
+
+
+def _track(p: ModflowParameters, run: Run, seed: tuple[int, int], threads: int) -> Curves:
+    random, tables, spells = np.random.default_rng(seed), list[Table](), _spells(p, run)
+    flow, porosity = run.flow(spells[0][0]), read_porosity(p, run.grid, tables)
+    starts, key = (
+        read_starts(p, run.grid, flow.thickness, random, tables),
+        tuple(map(int, random.integers(2**32, size=4))),
+    )
+    tables.clear()
+    record = Record(p, run.grid, starts, swarm := Swarm.released(starts.places, starts.delays, random), [])
+    record.start(flow)
+    time, mapped = 0.0, flow
+    for number, end in spells:
+        if number != spells[0][0]:
+            was_wet, flow = flow.thickness > 0, run.flow(number)
+            if (was_wet & (flow.thickness == 0)).any():
+                swarm.settle(flow.thickness > 0)
+        medium = lay_out(p, run.grid, flow, porosity, key, record.sink_names)
+        legs = _legs(p, time, end)
+        for start, time in legs:
+            is_late = start >= p.times[-1]
+            progress.note(f"day {start:,.0f}")
+            swarm.advance(
+                medium.setting,
+                plan_steps([time - start], max(medium.step, _LATE_STEP * start * is_late)),
+                start,
+                threads,
+            )
+            record.trace(flow)
+            record.pump(flow, time - start)
+            if time in p.times:
+                record.close(flow, medium)
+                record.output(time, mapped := flow, medium)
+            if swarm.is_over and time >= p.times[-1]:
+                break
+        record.close(flow, medium)
+        if swarm.is_over and time >= p.times[-1]:
+            break
+    notes = run.notes + starts.notes
+    if left := record.finish(time, flow):
+        notes.append(
+            f"{counted(left, 'particle')} had reached no sink by day {time:.4g}, where tracking "
+            f"ends. Their `sink` is empty."
+        )
+    return record.curves(mapped, notes)
+
+
+def compute(p: ModflowParameters, seed: tuple[int, int], resources: Resources) -> Curves:
+    with closing(Run(p.run)) as run:
+        return _track(p, run, seed, resources.threads)

@@ -1,0 +1,146 @@
+"""The parameters of the `modflow` model."""
+
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from plumekit.base import limits
+from plumekit.base.errors import InputError
+from plumekit.base.fields import (
+    Count,
+    Diffusivity,
+    Duration,
+    FileOrBlock,
+    Mass,
+    Number,
+    OneOrMore,
+    Porosity,
+    Settings,
+    Times,
+    measured,
+)
+from plumekit.base.parameters import Cost, ModelParameters
+from plumekit.engine.solute.parameters import Solute
+from plumekit.models.modflow.files import RunFiles, find_run
+
+Day = Annotated[float, Field(ge=0), measured("d")]
+Span = Annotated[
+    tuple[Number, Number],
+    BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given, given]),
+    AfterValidator(lambda ends: (min(ends), max(ends))),
+]
+
+
+class Source(Settings):
+    """A box in the model's real-world coordinates and its own length unit.
+
+    The mass is released evenly over `duration`.
+    """
+
+    x: Span
+    y: Span
+    z: Span
+    mass: Mass = 1.0
+    start: Day = 0.0
+    duration: Day = 0.0
+    particles: Annotated[Count, Field(le=limits.TRACKED)] = 20_000
+
+
+class ModflowParameters(Solute, ModelParameters):
+    headline = ("mass", "captured", "cov_xx", "cov_yy")
+    joined_tables = ("pathlines",)
+    environment = "modflow"
+    has_map = True
+
+    flow: str
+    name: str | None = None
+    porosity: Annotated[tuple[Porosity, ...], OneOrMore] = ()
+    porosity_file: FileOrBlock = None
+    starts: FileOrBlock = None
+    source: Source | None = None
+    direction: Literal["forward", "backward"] = "forward"
+    start_time: Day | None = None
+    weak_sinks: Literal["stop", "pass"] = "pass"
+    local_dispersion: Diffusivity = 0.0
+    time_step: Duration | None = None
+    times: Times
+
+    @model_validator(mode="before")
+    @classmethod
+    def _porosity_may_be_a_file(cls, given: Any) -> Any:
+        value = given.get("porosity") if isinstance(given, dict) else None
+        if isinstance(value, dict | Path) or (isinstance(value, str) and Path(value).suffix[1:2].isalpha()):
+            return given | {"porosity": (), "porosity_file": value}
+        return given
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.starts is None) == (self.source is None):
+            raise ValueError("give either `starts`, a table of particles, or `source`, a box.")
+        if bool(self.porosity) == bool(self.porosity_file):
+            raise ValueError("give `porosity`: one value, one for each layer, or a file of cells.")
+        if len(self.dispersivities) == 2:
+            raise ValueError(
+                "give three `dispersivities`: longitudinal, transverse horizontal and transverse vertical."
+            )
+        return self
+
+    @cached_property
+    def run(self) -> RunFiles:
+        return find_run(self.flow, self.name)
+
+    @property
+    def disperses(self) -> bool:
+        return bool(self.local_dispersion or any(self.dispersivities))
+
+    def files(self) -> list[str]:
+        return [*self.run.paths.values(), *(each.file for each in (self.starts, self.porosity_file) if each)]
+
+    def tables(self) -> tuple[str, ...]:
+        return "pathlines", "moments", "breakthroughs"
+
+    def readings(self) -> list[tuple[list[Any], list[str]]]:
+        return import_module("plumekit.models.modflow.model").survey(self)
+
+    def check(self) -> None:
+        try:
+            absent = [path for path in self.files() if not Path(path).is_file()]
+        except InputError as error:
+            raise error.within("parameters.flow: ") from None
+        if absent:
+            raise InputError(f"parameters: no such file, {absent[0]}. Paths start from {Path.cwd()}.")
+        fix = "Sorption this fast is in equilibrium: give it as `retardation`."
+        limits.check(
+            "parameters: the number of times that a particle sorbs",
+            self.uptake * self.mobile_share * self.times[-1],
+            limits.STEPS,
+            fix,
+        )
+        limits.check(
+            "parameters: the number of time steps",
+            self.times[-1] / (self.time_step or self.times[-1]),
+            limits.STEPS,
+            "Raise `time_step`.",
+        )
+
+    def cost(self) -> Cost:
+        """From the files' sizes: a cell takes about 50 bytes of the grid's, and a particle 30 of the starts'."""
+        sizes = {kind: Path(path).stat().st_size for kind, path in self.run.paths.items()}
+        count = self.source.particles if self.source else Path(self.starts.file).stat().st_size / 30  # type: ignore[union-attr]
+        cells, tracking = sizes["grid"] / 50, count * (2e-4 if self.disperses else 2e-5)
+        megabytes = (
+            600 + 5e-4 * cells + 8e-6 * min(cells * len(self.times), limits.MAPPED_CELLS) + 5e-4 * count
+        )
+        megabytes += 0 if self.source else 1e-4 * count * len(self.times)
+        return Cost(
+            40 + 1e-8 * sizes["budget"] + tracking,
+            megabytes,
+            min(max(round(tracking / 10), 1), 8),
+            simulation=True,
+        )
+
+
+PARAMETERS = ModflowParameters

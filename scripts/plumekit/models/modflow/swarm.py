@@ -1,0 +1,138 @@
+"""All particles of one run, in batches, and what became of each."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from plumekit.base.arrays import Array
+from plumekit.base.compiled import compiled
+from plumekit.engine.solute.exchange import HAZARD, KEPT, SINK
+from plumekit.engine.solute.walk import Setting, Steps, release, take_step
+from plumekit.engine.tracking.batch import BATCH, INSIDE, NUMBER, TIME, Batch
+from plumekit.engine.tracking.walk import in_order
+
+DRAWN = 200  # particles whose whole paths are kept
+
+
+class Fates(NamedTuple):
+    """By particle. `places` are in cells: where it ended, or where it was last seen."""
+
+    places: Array
+    mobile: Array
+    ends: Array  # in days; infinite while it goes on
+
+
+@compiled
+def _see(batch: Batch, members: Array, fates: Fates, first: int, last: int) -> None:
+    particles = batch.particles
+    for i in range(first, last):
+        particle = members[np.uint32(particles[NUMBER, i])]
+        fates.mobile[particle] = particles[TIME, i] >= 0
+        for axis in range(3):
+            # A hair inside the cell, so that one on a face is still in the cell that it has entered.
+            fates.places[particle, axis] = particles[axis, i] + min(
+                np.float64(particles[INSIDE + axis, i]), 1 - 1e-9
+            )
+
+
+@compiled
+def _advance(
+    batch: Batch,
+    members: Array,
+    setting: Setting,
+    steps: Steps,
+    stream: Any,
+    counted: int,
+    time: float,
+    fates: Fates,
+) -> int:
+    """Through the steps, taking out those that a sink has caught. Returns how many are left."""
+    size, particles = batch.size, batch.particles
+    for step in range(len(steps.durations)):
+        take_step(
+            Batch(size, particles, batch.queue, batch.cells, batch.work),
+            setting,
+            steps,
+            step,
+            stream,
+            counted,
+        )
+        time += steps.durations[step]
+        for i in range(size - 1, -1, -1):
+            if particles[TIME, i] < -SINK / 2:
+                _see(batch, members, fates, i, i + 1)
+                fates.ends[members[np.uint32(particles[NUMBER, i])]] = time - min(
+                    particles[HAZARD, i], steps.durations[step]
+                )
+                size -= 1
+                for row in range(KEPT):
+                    particles[row, i] = particles[row, size]
+        if size == 0:
+            break
+    return size
+
+
+@dataclass
+class Swarm:
+    batches: list[Batch]
+    members: list[Array]  # of each batch, by number. The first holds those that are drawn
+    fates: Fates
+    counted: int = 0  # steps so far
+
+    @classmethod
+    def released(cls, places: Array, delays: Array, random: np.random.Generator) -> "Swarm":
+        """Neighbours share a batch, so that they find their cells in the cache."""
+        drawn = np.unique(np.linspace(0, len(places) - 1, DRAWN).astype(int))
+        others = np.delete(np.arange(len(places)), drawn)
+        others = others[np.lexsort(np.floor(places[others] / [4, 4, 1]).T[::-1])]
+        members = [drawn, *(others[at : at + BATCH] for at in range(0, len(others), BATCH))]
+        batches = [release(places[own], random) for own in members]
+        for batch, own in zip(batches, members, strict=True):
+            batch.particles[TIME, : batch.size] = -delays[own]
+        return cls(
+            batches, members, Fates(places.copy(), np.ones(len(places), bool), np.full(len(places), np.inf))
+        )
+
+    @property
+    def is_over(self) -> bool:
+        return not any(batch.size for batch in self.batches)
+
+    def advance(self, setting: Setting, steps: Steps, time: float, threads: int) -> None:
+        """From `time` on."""
+
+        def some(numbers: range) -> None:
+            for number in numbers:
+                if (batch := self.batches[number]).size:
+                    size = _advance(
+                        batch,
+                        self.members[number],
+                        setting,
+                        steps,
+                        (number, 0),
+                        self.counted,
+                        time,
+                        self.fates,
+                    )
+                    self.batches[number] = batch._replace(size=size)
+
+        every = range(len(self.batches))
+        list(in_order(some, [every[at : at + 4] for at in every[::4]], threads))
+        self.counted += len(steps.durations)
+
+    def look(self, count: int | None = None) -> None:
+        """Brings the `fates` of the first so many batches up to date."""
+        for batch, members in zip(self.batches[:count], self.members, strict=False):
+            _see(batch, members, self.fates, 0, batch.size)
+
+    def settle(self, is_wet: Array) -> None:
+        """One whose cell has fallen dry sinks to the water table beneath it."""
+        for batch in self.batches:
+            cells = (
+                batch.particles[:INSIDE, : batch.size]
+                .astype(int)
+                .clip(0, np.array(is_wet.shape)[:, None] - 1)
+            )
+            for i in np.flatnonzero(~is_wet[*cells]):
+                if len(below := np.flatnonzero(is_wet[cells[0, i], cells[1, i], : cells[2, i]])):
+                    batch.particles[[2, INSIDE + 2], i] = below[-1], 1
