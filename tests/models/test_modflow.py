@@ -18,6 +18,7 @@ from plumekit.models.modflow.model import compute
 from plumekit.models.modflow.parameters import ModflowParameters
 
 RUN = ROOT / "tests/data/synthetic_modflow"
+VALLEY = ROOT / "tests/data/synthetic_valley"
 MODPATH = pd.read_csv(RUN / "pathlines.csv")
 SITE = {"flow": str(RUN), "porosity": 0.25, "times": [400, 1000, 2000]}
 SPILL = {"x": [512280, 512300], "y": [5381345, 5381365], "z": [44, 47], "mass": 10, "duration": 300}
@@ -56,7 +57,28 @@ def test_backward_tracking_returns_to_modpaths_starts(tmp_path):
     )
     first = theirs[(theirs["event"] == "start") & theirs["particle"].isin(later["particle"])]
     assert_allclose(ours.query("event == 'time'")[["x", "y", "z"]], first[["x", "y", "z"]], rtol=0, atol=0.01)
-    assert set(ours.query("event == 'end'")["sink"]) == {"CHD", "RCHA"}
+    assert set(ours.query("event == 'end'")["sink"]) == {"CHD"}
+
+
+@pytest.mark.parametrize("rule", ["stop", "pass"])
+def test_the_ends_are_those_of_modflows_own_tracker(tmp_path, rule):
+    theirs = pd.read_csv(VALLEY / "ends.csv").query("weak_sinks == @rule")
+    keys = {"flow": str(VALLEY), "porosity": [0.3, 0.2, 0.35, 0.25], "times": [500], "weak_sinks": rule}
+    ours = pathlines(**keys, starts=starts(tmp_path, theirs[[*"xyz"]])).query("event == 'end'")
+    assert_allclose(ours["time"], theirs["end_time"], rtol=1e-4, atol=1e-4)
+    assert_allclose(ours[[*"xyz"]], theirs[["end_x", "end_y", "end_z"]], rtol=0, atol=0.02)
+    assert {"WEL", "EVTA"} <= set(ours["sink"])
+    assert ("RIV" in set(ours["sink"])) == (rule == "stop")
+
+
+def test_water_is_tracked_back_to_where_it_rained(tmp_path):
+    """Dupuit flow from a divide: x = x₀ exp(Nt/(nH)), at the height H x₀/x."""
+    rain = np.full((1, 1, 50), 1e-3 * 20 * 10) * (np.arange(50) < 49)
+    write_run(tmp_path, np.full(50, 20), np.full(1, 10), [8, 0], [Period(1, rain.cumsum(axis=2), terms={"RCHA": rain})])
+    given = starts(tmp_path, {"x": [810], "y": [5], "z": [2]})
+    end = pathlines(flow=str(tmp_path), porosity=0.25, times=[1], direction="backward", starts=given).iloc[-1]
+    assert end["sink"] == "RCHA"
+    assert_allclose(end[["time", "x", "z"]].astype(float), [2000 * np.log(4), 810 / 4, 8], rtol=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,7 @@ class Run:
             saved = {(row["kper"], row["kstp"]): row["totim"] for row in self.heads.recordarray}
         self.steps = list(self.records)
         self.ends = files.days * np.array([records["totim"][indices[0]] for indices in self.records.values()])
+        self.notes: list[str] = []
         self._check(saved)
 
     def _read_grid(self, file: Any) -> None:
@@ -128,12 +129,18 @@ class Run:
                 f"{paths['heads']}: it is cut short, or lacks period {lacking[0][0]}, step "
                 f"{lacking[0][1]}. Save the heads wherever the budget is saved."
             )
-        self.notes = []
         if (steps := sum(count for _, count in self.files.periods)) > len(self.steps):
             self.notes.append(
                 f"{paths['budget']} has {len(self.steps)} of {steps} time steps. "
                 f"Each stands for the time since the one before."
             )
+
+    def _note_faces(self, name: str, record: Any) -> None:
+        """Other trackers let a boundary choose its face."""
+        for column in set(map(str.strip, record.dtype.names or ())) & {"IFACE", "IFLOWFACE"}:
+            note = f"{name} has an {column}, which is not used: its water is spread over the cell."
+            if name not in _THROUGH_THE_TOP and record[column].any() and note not in self.notes:
+                self.notes.append(note)
 
     def _faces(self, flows: Array) -> list[Array]:
         shape, faces = self.grid.shape, []
@@ -177,6 +184,7 @@ class Run:
                     if record.dtype.names
                     else (np.arange(total.size), np.ravel(record))
                 )
+                self._note_faces(name, record)
                 total += np.bincount(nodes, rates / self.files.days, total.size)
             passing += np.abs(rates).sum() / self.files.days
             if name.startswith(_STORAGE):
