@@ -105,7 +105,8 @@ def write_run(
                 -down,
             ]
             flows = np.stack(inflows, axis=-1) * linked
-            head, times = struct.pack("<2i", 1, count), struct.pack("<3d", period.length, period.length, end)
+            head = struct.pack("<2i", 1, count)
+            times = struct.pack("<3d", period.length, period.length, end)
             budget.write(
                 head
                 + b"    FLOW-JA-FACE"

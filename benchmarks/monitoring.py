@@ -32,10 +32,8 @@ def _triangulated(case: Network) -> pd.DataFrame:
     for date, own in case.samples.groupby("date"):
         values = own["result"].str.lstrip("<").astype(float) / (1 + own["result"].str.startswith("<"))
         x, y = (np.linspace(own[axis].min(), own[axis].max(), 150) for axis in "xy")
-        c, cell = (
-            LinearNDInterpolator(own[["x", "y"]], values)(*np.meshgrid(x, y)),
-            (x[1] - x[0]) * (y[1] - y[0]),
-        )
+        c = LinearNDInterpolator(own[["x", "y"]], values)(*np.meshgrid(x, y))
+        cell = (x[1] - x[0]) * (y[1] - y[0])
         rows.append(
             {
                 "date": date,

@@ -71,7 +71,8 @@ def _simulated(random: np.random.Generator) -> Field:
 def _plume(kind: str, random: np.random.Generator) -> Field:
     if kind == "simulated":
         return _simulated(random)
-    rough, fading = _rough(random, random.uniform(0.1, 0.7)), random.choice([0, random.uniform(0.2, 2)])
+    rough = _rough(random, random.uniform(0.1, 0.7))
+    fading = random.choice([0, random.uniform(0.2, 2)])
     if kind == "pulse":
         length, width, travel, growth = random.uniform([22, 10, 10, 0], [55, 24, 130, 1])
         return lambda t: (
@@ -97,7 +98,8 @@ def _plume(kind: str, random: np.random.Generator) -> Field:
 
 def _wells(envelope: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
     """As a site is investigated: the source, a ring of clean wells, and step-outs where the plume is strong."""
-    places, level = np.column_stack([S.ravel(), N.ravel()]), envelope.ravel() / envelope.max()
+    places = np.column_stack([S.ravel(), N.ravel()])
+    level = envelope.ravel() / envelope.max()
     wells = [places[np.argmax(level)] + random.normal(0, 5, 2)]
     body = places[level > 10 ** random.uniform(-3.3, -2.5)]
     ring = max(5, round(0.28 * count))
@@ -129,20 +131,16 @@ class Network:
 
 def network(seed: int, wells: int | None = None, rounds: int | None = None) -> Network:
     random, kind = np.random.default_rng([14, seed]), KINDS[seed // 2 % len(KINDS)]
-    plume, count, rounds = (
-        _plume(kind, random),
-        wells or int(np.exp(random.uniform(np.log(10), np.log(61)))),
-        rounds or int(random.integers(6, 21)),
-    )
+    plume = _plume(kind, random)
+    count = wells or int(np.exp(random.uniform(np.log(10), np.log(61))))
+    rounds = rounds or int(random.integers(6, 21))
     days = np.round((np.arange(rounds) + random.uniform(-0.15, 0.15, rounds)) * random.choice([91, 182]))
     fields = [plume(t) for t in (days - days[0]) / np.ptp(days)]
     scale = 10 ** random.uniform(0, 2) / fields[0].max()
     places, peak = _wells(np.max(fields, axis=0), count, random), scale * fields[0].max()
-    limit, threshold, noise = (
-        peak * 10 ** random.uniform(-5, -3.3),
-        peak * 10 ** random.uniform(-2.7, -1.7),
-        random.uniform(0.08, 0.3),
-    )
+    limit = peak * 10 ** random.uniform(-5, -3.3)
+    threshold = peak * 10 ** random.uniform(-2.7, -1.7)
+    noise = random.uniform(0.08, 0.3)
     drilled = np.where(
         random.random(count) < 0.35 * random.integers(2), random.integers(0, rounds * 0.7, count), 0
     )
@@ -158,7 +156,8 @@ def network(seed: int, wells: int | None = None, rounds: int | None = None) -> N
         values = map_coordinates(
             c, ((places[visited] - [S[0, 0], N[0, 0]]) / STEP).T, order=1
         ) * random.lognormal(0, noise, len(visited))
-        at, centre = (places[visited] @ [1, 1j]) * turn, np.sum((S + 1j * N) * c) / c.sum() * turn
+        at = (places[visited] @ [1, 1j]) * turn
+        centre = np.sum((S + 1j * N) * c) / c.sum() * turn
         results = [f"{value:.3g}" if value >= limit else f"<{limit:.2g}" for value in values]
         samples.append(
             pd.DataFrame(

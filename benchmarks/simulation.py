@@ -40,10 +40,8 @@ def _matrix(links: np.ndarray) -> sparse.csr_array:
 
 
 def flow() -> Iterator[Row]:
-    p, small = (
-        ParticleParameters(**_CASE),
-        ParticleParameters(**_CASE | {"domain": [75, 20, 2], "cells": [150, 40, 80]}),
-    )
+    p = ParticleParameters(**_CASE)
+    small = ParticleParameters(**_CASE | {"domain": [75, 20, 2], "cells": [150, 40, 80]})
     field, tenth = (np.exp(log_conductivity(each, (1, 0))) for each in (p, small))
     short, ours = (seconds(lambda: FlowSolver(each, p.cell_sizes).heads(0), 4) for each in (tenth, field))  # noqa: B023
     tracemalloc.start()
@@ -52,7 +50,9 @@ def flow() -> Iterator[Row]:
     bytes_per_cell = (tracemalloc.get_traced_memory()[1] + field.nbytes) / field.size
     tracemalloc.stop()
     yield Row("flow_scaling", "ten times the cells", short, ours)
-    matrix, inflow, residuals = _matrix(solver.links), solver.inflow(0).ravel(), list[float]()
+    matrix = _matrix(solver.links)
+    inflow = solver.inflow(0).ravel()
+    residuals = list[float]()
     theirs = seconds(
         lambda: pyamg.ruge_stuben_solver(matrix).solve(
             inflow, tol=TOLERANCE, accel="cg", maxiter=500, residuals=residuals
@@ -66,10 +66,8 @@ def flow() -> Iterator[Row]:
 def _tracking(name: str, pairs: Pairs) -> Row:
     """Both trackers start from the same cells; the reference takes fewer and is scaled up."""
     medium, parts, crossings = pairs.medium, pairs.parts()[:_TIMED_PARTS], []
-    count, starts = (
-        2 * sum(len(part.members) for part in parts),
-        np.repeat(pairs.starts(parts[0])[:_REFERENCE_PAIRS], 2, axis=0),
-    )
+    count = 2 * sum(len(part.members) for part in parts)
+    starts = np.repeat(pairs.starts(parts[0])[:_REFERENCE_PAIRS], 2, axis=0)
     ours = seconds(lambda: crossings.append(sum(pairs.follow(part)[1] for part in parts)))
     theirs = seconds(lambda: reference.track(medium.table, medium.schedule, starts, np.random.default_rng(1)))
     steps, crossed = (n / ours / 1e6 for n in (count * len(medium.schedule.durations), crossings[0]))

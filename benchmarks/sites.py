@@ -47,8 +47,10 @@ def samplers() -> Iterator[Row]:
 def _export(path: Path, rows: int) -> None:
     """In the layout of EQuIS: 500 wells, 20 analytes, and as many rounds as it takes."""
     random, index = np.random.default_rng(1), np.arange(rows)
-    well, days = index // 20 % 500, pd.Timestamp("2000-01-15") + pd.to_timedelta(index // 10_000 * 60, "D")
-    values, places = random.lognormal(0, 2, rows).round(3), random.uniform(0, 3000, (500, 2)).round(2)
+    well = index // 20 % 500
+    days = pd.Timestamp("2000-01-15") + pd.to_timedelta(index // 10_000 * 60, "D")
+    values = random.lognormal(0, 2, rows).round(3)
+    places = random.uniform(0, 3000, (500, 2)).round(2)
     names = pd.Series(well).map("MW-{:03d}".format)
     table = {
         **{

@@ -48,7 +48,8 @@ def _workflow(parameters: dict, correlations: list[float]) -> float:
 
 
 def sweep() -> Iterator[Row]:
-    parameters, correlations = LENSES | {"times": [50, 200, 1000]}, np.linspace(-1, 1, 1000).tolist()
+    parameters = LENSES | {"times": [50, 200, 1000]}
+    correlations = np.linspace(-1, 1, 1000).tolist()
     loop = seconds(
         lambda: [
             model.compute(SorptionParameters(**parameters, correlation=each), (0, 0), Resources())
@@ -87,12 +88,10 @@ def _midpoint_step(p: SpectralParameters) -> float:
     steady, mixed = (
         np.array([weights * ((i == a) - k[i] * k[a] / square) ** 2 for i in range(3)]) for a in (0, 1)
     )
-    rate, turning, own, shared = (
-        p.diffusivities[0] * square,
-        k[0] * p.speed,
-        np.zeros((2, *square.shape)),
-        np.zeros((2, *square.shape)),
-    )
+    rate = p.diffusivities[0] * square
+    turning = k[0] * p.speed
+    own = np.zeros((2, *square.shape))
+    shared = np.zeros((2, *square.shape))
 
     def step(lag: float) -> Any:
         swing = np.array([1, p.gradient_amplitude**2 / 2 * np.cos(2 * np.pi * lag / 450)])[
@@ -107,11 +106,9 @@ def _midpoint_step(p: SpectralParameters) -> float:
 
 
 def spectral() -> Iterator[Row]:
-    ours, peak, p = (
-        seconds(lambda: run_study("spectral", TABLE_1)),
-        peak_megabytes(),
-        SpectralParameters(**TABLE_1),
-    )
+    ours = seconds(lambda: run_study("spectral", TABLE_1))
+    peak = peak_megabytes()
+    p = SpectralParameters(**TABLE_1)
     steps = round(p.times[-1] / TIME_STEP)
     baseline = f"midpoint stepping in NumPy ({_TIMED_STEPS} steps timed and scaled to {steps})"
     yield Row("spectral", baseline, ours, steps * _midpoint_step(p), f"Peak {peak:.0f} MB.")

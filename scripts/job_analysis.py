@@ -15,7 +15,8 @@ with job(snakemake) as log:
     from plumekit.sites.storage import write_site
     from plumekit.tables.records import write_reading
 
-    site, name = Site.model_validate_json(snakemake.params.site), snakemake.wildcards.site
+    site = Site.model_validate_json(snakemake.params.site)
+    name = snakemake.wildcards.site
     if site.samples:
         grid = read_netcdf(snakemake.input.grid)
         results = chain.fit_grid(

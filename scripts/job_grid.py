@@ -15,10 +15,8 @@ with job(snakemake):
 
     site = Site.model_validate_json(snakemake.params.site)
     grid = chain.map_samples(read_csv(snakemake.input.samples), site)
-    title, settings = (
-        f"Gridded plume of {snakemake.wildcards.site}",
-        site.model_dump(mode="json", exclude={"calibration"}),
-    )
+    title = f"Gridded plume of {snakemake.wildcards.site}"
+    settings = site.model_dump(mode="json", exclude={"calibration"})
     write_netcdf(grid.assign_attrs(provenance(title, settings, snakemake.params.seed)), snakemake.output.grid)
     outlines = Path(snakemake.output.grid).with_name("contours.geojson")
     outlines.unlink(missing_ok=True)

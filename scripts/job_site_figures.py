@@ -16,7 +16,8 @@ with job(snakemake):
     from plumekit.sites.settings import Site
     from plumekit.sites.storage import read_site
 
-    site, folder = Site.model_validate_json(snakemake.params.site), Path(snakemake.input.summary).parent
+    site = Site.model_validate_json(snakemake.params.site)
+    folder = Path(snakemake.input.summary).parent
     results = read_site(folder)
     names = save_all(site_figures(results, site), folder / "figures", foreseen(site), site.synthetic)
     write_json({"figures": names}, snakemake.output.listed)

@@ -16,7 +16,8 @@ with job(snakemake):
     from plumekit.sites.settings import Site
     from plumekit.sites.storage import read_site
 
-    site, folder = Site.model_validate_json(snakemake.params.site), Path(snakemake.output[0]).parent
+    site = Site.model_validate_json(snakemake.params.site)
+    folder = Path(snakemake.output[0]).parent
     samples, results = read_csv(snakemake.input.samples), read_site(folder.parent)
     views = plans(read_netcdf(snakemake.input.grid), samples, results.moments, site.thickness)
     for old in folder.glob("well_series_*.*"):

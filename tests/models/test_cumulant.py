@@ -123,10 +123,8 @@ def test_one_mode_matches_the_reference(case):
 def untruncated_rate(p, k, time):
     waves = k + np.outer(np.arange(-8, 9), p["q"])
     squares = waves**2 @ p["D"]
-    own, coupling = (
-        -p["r"] * squares - 1j * waves @ p["u"],
-        p["r1"] * squares + 1j * waves @ p["u1"] + p["b1"],
-    )
+    own = -p["r"] * squares - 1j * waves @ p["u"]
+    coupling = p["r1"] * squares + 1j * waves @ p["u1"] + p["b1"]
     matrix = np.diag(own) - (np.diag(coupling[:-1], -1) + np.diag(coupling[1:], 1)) / 2
     state = expm(matrix * time)[:, 8]
     return (matrix @ state)[8] / state[8] - own[8]
@@ -134,7 +132,9 @@ def untruncated_rate(p, k, time):
 
 @given(st.lists(st.floats(-1, 1), min_size=11, max_size=11))
 def test_the_sign_test_against_the_untruncated_solution(numbers):
-    small, q, direction = 1e-3 * np.array(numbers[:5]), np.array(numbers[5:8]), np.array(numbers[8:])
+    small = 1e-3 * np.array(numbers[:5])
+    q = np.array(numbers[5:8])
+    direction = np.array(numbers[8:])
     p = {
         "r": 0.5,
         "u": [0.5, 0.1, 0],

@@ -74,7 +74,13 @@ def test_the_ends_are_those_of_modflows_own_tracker(tmp_path, rule):
 def test_water_is_tracked_back_to_where_it_rained(tmp_path):
     """Dupuit flow from a divide: x = x₀ exp(Nt/(nH)), at the height H x₀/x."""
     rain = np.full((1, 1, 50), 1e-3 * 20 * 10) * (np.arange(50) < 49)
-    write_run(tmp_path, np.full(50, 20), np.full(1, 10), [8, 0], [Period(1, rain.cumsum(axis=2), terms={"RCHA": rain})])
+    write_run(
+        tmp_path,
+        np.full(50, 20),
+        np.full(1, 10),
+        [8, 0],
+        [Period(1, rain.cumsum(axis=2), terms={"RCHA": rain})],
+    )
     given = starts(tmp_path, {"x": [810], "y": [5], "z": [2]})
     end = pathlines(flow=str(tmp_path), porosity=0.25, times=[1], direction="backward", starts=given).iloc[-1]
     assert end["sink"] == "RCHA"
@@ -86,10 +92,8 @@ def test_water_is_tracked_back_to_where_it_rained(tmp_path):
 )
 def test_a_weak_sink_in_feet_and_hours(tmp_path, rule, sink, hours):
     """Ten cells in a row, each with 25 ft³ of water. The well in the fifth takes half of 25 ft³ an hour."""
-    east, well = (
-        np.where(np.arange(10) < 4, 25.0, 12.5).reshape(1, 1, 10),
-        -12.5 * (np.arange(10) == 4).reshape(1, 1, 10),
-    )
+    east = np.where(np.arange(10) < 4, 25.0, 12.5).reshape(1, 1, 10)
+    well = -12.5 * (np.arange(10) == 4).reshape(1, 1, 10)
     write_run(
         tmp_path,
         np.full(10, 10),
@@ -140,7 +144,8 @@ def test_dispersion_and_kinetics_on_a_turned_uneven_grid(tmp_path):
 
 
 def test_a_well_mixed_cloud_stays_so_across_layers(tmp_path):
-    keys, random = layered(tmp_path, [0.5, 0.01, 0.1], [0.1, 0.45, 0.25], angle=0), np.random.default_rng(1)
+    keys = layered(tmp_path, [0.5, 0.01, 0.1], [0.1, 0.45, 0.25], angle=0)
+    random = np.random.default_rng(1)
     edges = np.array([0, 2, 4, 6, 6.5, 7, 8, 9, 10])
     shares = np.diff(edges) * np.array([0.25] * 3 + [0.45] * 2 + [0.1] * 3)
     bands = random.choice(8, 40_000, p=shares / shares.sum())

@@ -81,10 +81,8 @@ def test_small_variance_is_within_a_tenth_of_first_order_theory(dimensions, grad
         | {"log_variance": 0.1, "covariance": "gaussian", "local_dispersion": 0.02}
     )
     shared |= {"integral_scales": [1] * dimensions, "times": [1, 2]}
-    simulated, theory = (
-        run_study("particles", shared | {"pairs": 100_000}),
-        run_study("spectral", shared | {"phase_average": True}),
-    )
+    simulated = run_study("particles", shared | {"pairs": 100_000})
+    theory = run_study("spectral", shared | {"phase_average": True})
     for name in ("macro_11", "macro_22", "effective_11", "effective_22"):
         assert_allclose(
             curve(simulated, "particles", name) - 0.02,

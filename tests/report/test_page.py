@@ -35,7 +35,8 @@ def page(report):
 
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     with sync_playwright() as playwright:
-        page, events = playwright.chromium.launch(executable_path=path).new_page(offline=True), []
+        page = playwright.chromium.launch(executable_path=path).new_page(offline=True)
+        events = []
         page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
         page.on("pageerror", lambda error: events.append(error))
         page.on(

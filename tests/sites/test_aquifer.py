@@ -20,7 +20,8 @@ BORDEN = yaml.safe_load((ROOT / "config/config.yaml").read_text())["sites"]["bor
 @pytest.mark.parametrize("name", reference("calibration")["cases"])
 def test_the_theory_matches_an_independent_quadrature(name):
     case = {key: np.array(value, float) for key, value in reference("calibration")["cases"][name].items()}
-    scales, size = np.array([[case["integral_scale"], case["vertical_scale"]]]), case["log_variance"]
+    scales = np.array([[case["integral_scale"], case["vertical_scale"]]])
+    size = case["log_variance"]
     plume = FinitePlume(
         case["times"], case["velocity"], case["local_dispersion"], case["initial_variances"], scales
     )
@@ -90,7 +91,8 @@ def test_cores_narrow_the_fit_and_their_oddities_are_reported(tmp_path):
     table.loc[[50, 99, 200], "K (m/s)"] /= 80
     pd.concat([table, table[:24]]).to_csv(tmp_path / "cores.csv")
     results = analyse_site(**BORDEN | {"aquifer": BORDEN["aquifer"] | {"cores": str(tmp_path / "cores.csv")}})
-    fits, notes = results.aquifer.set_index(["quantity", "method"]), " ".join(results.notes)
+    fits = results.aquifer.set_index(["quantity", "method"])
+    notes = " ".join(results.notes)
     spans = (fits["high"] / fits["low"])["log_variance"]
     assert spans["combined"] < spans["plume"] / 3
     assert fits["low"]["conductivity", "cores"] < 6 < fits["high"]["conductivity", "cores"]

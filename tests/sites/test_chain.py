@@ -48,7 +48,8 @@ def test_centres_alone_give_the_motion_and_name_what_was_skipped(tmp_path):
 def test_smooth_plumes_are_recovered(tmp_path, method, share, metres, direction, seed):
     plume = SyntheticPlume(direction=direction)
     survey = plume.survey([200], spacing=np.sqrt(3.2), seed=seed)
-    found, exact = analysed(tmp_path, survey, gridding={"method": method}).moments.iloc[0], plume.moments(200)
+    found = analysed(tmp_path, survey, gridding={"method": method}).moments.iloc[0]
+    exact = plume.moments(200)
     for name in ("mass", "cov_xx", "cov_yy"):
         assert found[name] == pytest.approx(exact[name], rel=share), name
     for name in "xyz":

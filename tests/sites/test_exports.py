@@ -156,10 +156,8 @@ def test_two_wells_in_one_place_are_both_kept(tmp_path, screens, mean):
     table = pd.read_csv(CASES / "plain/results.csv").query("analyte == 'nitrate' and date < '2021-04'")
     deep = table[table["well"] == "MW-07"].assign(well="MW-07D", result="<0.05")
     if screens:
-        table, deep = (
-            table.assign(top_depth=2, bottom_depth=2 + screens[0]),
-            deep.assign(top_depth=8, bottom_depth=8 + screens[1]),
-        )
+        table = table.assign(top_depth=2, bottom_depth=2 + screens[0])
+        deep = deep.assign(top_depth=8, bottom_depth=8 + screens[1])
     pd.concat([table, deep]).to_csv(tmp_path / "results.csv", index=False)
     (tmp_path / "one").mkdir()
     table.replace("27.5", str(mean)).to_csv(tmp_path / "one/results.csv", index=False)

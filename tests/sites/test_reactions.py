@@ -11,10 +11,8 @@ TIMES = np.array([2, 16, 30, 60, 100, 160, 250, 340, 430, 530, 630, 730.0])
 
 
 def site(folder, truth, seed=0, noise=1.0, reactive=True):
-    random, exact = (
-        np.random.default_rng(seed),
-        exact_moments(0.1 / truth["retardation"], 0, [(truth["rate"], truth["capacity"])], TIMES),
-    )
+    random = np.random.default_rng(seed)
+    exact = exact_moments(0.1 / truth["retardation"], 0, [(truth["rate"], truth["capacity"])], TIMES)
     masses = 2 / truth["retardation"] * exact["mass"] * np.exp(-truth["decay_rate"] * TIMES)
     tables = [
         pd.DataFrame(

@@ -37,7 +37,8 @@ def test_an_installed_copy_runs_a_project_in_a_path_with_a_space(tmp_path, sourc
             [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT]
         )
     package = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
-    plumekit, project = environment(tmp_path / "My Documents", package) / "plumekit", tmp_path / "my project"
+    plumekit = environment(tmp_path / "My Documents", package) / "plumekit"
+    project = tmp_path / "my project"
     subprocess.check_call([plumekit, "init", project], cwd=tmp_path)
     subprocess.check_call([plumekit, "run"], cwd=project)
     subprocess.check_call([plumekit, "run", "--report", "results/report.html"], cwd=project)

@@ -34,11 +34,9 @@ class Panels:
 
     def weights(self, frequency: float = 0.0) -> Array:
         """Complex weights for ∫ f(τ) exp(iωτ) dτ: Filon's rule, which needs no nodes within a period."""
-        half, middle, n = (
-            (self.ends - self.starts)[:, None] / 2,
-            (self.ends + self.starts)[:, None] / 2,
-            np.arange(self.order),
-        )
+        half = (self.ends - self.starts)[:, None] / 2
+        middle = (self.ends + self.starts)[:, None] / 2
+        n = np.arange(self.order)
         return self.from_moments(
             2 * half * np.exp(1j * frequency * middle) * 1j**n * spherical_jn(n, frequency * half)
         )

@@ -18,7 +18,8 @@ def curves_figure(curves: pd.DataFrame, clock: str, days_per_tick: float, logari
     unit = curves["unit"].iloc[0]
     label = "C/C₀" if unit == "1" else style.with_unit("Concentration", plain(unit))
     for row, ((tracer, distance), rows) in enumerate(groups):
-        (linear, log, residual), seen = axes[3 * row : 3 * row + 3], rows[rows["model"] == "measured"]
+        linear, log, residual = axes[3 * row : 3 * row + 3]
+        seen = rows[rows["model"] == "measured"]
         exact, size = seen[seen["censored"] == 0], 2.5 if len(seen) < 150 else 0.8
         for ax in (linear, log):
             ax.plot(

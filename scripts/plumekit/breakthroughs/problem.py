@@ -134,10 +134,8 @@ class Problem:
             name: values.get((name, tracer), absent) if name in used else absent
             for name, absent in _ABSENT.items()
         }
-        velocity, immobile = (
-            values["velocity", ""],
-            max(1 - own["mobile_fraction"], 1e-12) * own["retardation"],
-        )
+        velocity = values["velocity", ""]
+        immobile = max(1 - own["mobile_fraction"], 1e-12) * own["retardation"]
         rate = values.get(("rate", tracer), own.pop("damkohler") * velocity / self.data.length / immobile)
         return Column(
             velocity, values["dispersion", ""], rate=rate, resident=self.form.detection == "resident", **own

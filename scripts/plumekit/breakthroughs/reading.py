@@ -118,7 +118,8 @@ def _results(table: Table, unit: str) -> pd.DataFrame:
             )
         table.units[table.found["concentration"]] = ""
         table.found.pop("unit", None)
-    analytes, indices = Analytes("concentration", [], table.text("")), np.arange(len(table.rows))
+    analytes = Analytes("concentration", [], table.text(""))
+    indices = np.arange(len(table.rows))
     marked = marks.read_marks(table, analytes, indices, {})
     found = values.read_values(table, analytes, indices, marked)
     for effect, reason in marks.REASONS.items():
@@ -270,10 +271,8 @@ def read_curves(form: Breakthrough) -> Data:
     lines["time"], start = _times(
         table, pd.Timestamp(form.start) if form.start else None, length / (velocity or length)
     )
-    used, is_timed = (
-        lines["left_out"] == "",
-        "pore_volumes" not in table or any(name in table for name in ("time", "date")),
-    )
+    used = lines["left_out"] == ""
+    is_timed = "pore_volumes" not in table or any(name in table for name in ("time", "date"))
     for faulty, cause in (
         (lines["time"].isna(), "its time is missing. Fill it in."),
         (~(lines["distance"] > 0), "its distance must be above zero. Fill it in."),

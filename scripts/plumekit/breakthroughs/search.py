@@ -71,11 +71,9 @@ def _scanned(problem: Problem, tracer: str) -> list[tuple[float, float, float]]:
 
 
 def _equilibrium_starts(problem: Problem) -> list[dict[Key, float]]:
-    scans, length, starts = (
-        {tracer: _scanned(problem, tracer) for tracer in problem.data.sources},
-        problem.data.length,
-        [],
-    )
+    scans = {tracer: _scanned(problem, tracer) for tracer in problem.data.sources}
+    length = problem.data.length
+    starts = []
     anchor = next((tracer for tracer in scans if ("retardation", tracer) in problem.known), next(iter(scans)))
     for rank in range(_TRIED):
         arrival, peclet, _ = scans[anchor][rank]

@@ -61,7 +61,8 @@ def fitted_rows(problem: Problem, fit: Fit) -> Iterator[Row]:
                 value = read(problem.column(problem.values(x), tracer))
                 return value * linear if linear else np.log(value + 1e-300)
 
-            value, ends = read(problem.column(problem.values(fit.x), tracer)), np.array(fit.interval(coded))
+            value = read(problem.column(problem.values(fit.x), tracer))
+            ends = np.array(fit.interval(coded))
             low, high = (ends / linear).clip(0) if linear else np.exp(ends)
             if name == "capacity":
                 yield "mobile_fraction", 1 / (1 + value), 1 / (1 + high), 1 / (1 + low), "1", tracer
@@ -91,23 +92,20 @@ def measured_rows(curve: Curve, source: Source, data: Data, has_dose: bool) -> t
     Those of a pulse are the curve's own. Those of a step are its derivative's, so that both describe arrival times.
     """
     after = curve.times > 0
-    times, values = (
-        np.r_[0, curve.times[after]],
-        np.r_[source.initial, (curve.values * (curve.side >= 0))[after]],
-    )
+    times = np.r_[0, curve.times[after]]
+    values = np.r_[source.initial, (curve.values * (curve.side >= 0))[after]]
     final, reach = _final_level(source), np.ptp(np.r_[values, source.initial])
     if abs(final - source.initial) > 0.2 * reach:
-        weights, at, recovery = (
-            np.diff(values),
-            (times[1:] + times[:-1]) / 2,
-            (values[-1] - source.initial) / (final - source.initial),
-        )
+        weights = np.diff(values)
+        at = (times[1:] + times[:-1]) / 2
+        recovery = (values[-1] - source.initial) / (final - source.initial)
     else:
         weights, at = (values - final) * np.gradient(np.r_[0, times, times[-1]])[1:-1], times
         entered = source.dose - source.steps @ source.times + source.ramps @ source.times**2 / 2
         recovery = weights.sum() / entered if has_dose and entered > 0 and not source.initial else np.nan
     mean = weights @ at / (weights.sum() or np.nan)
-    variance, unit = weights @ (at - mean) ** 2 / (weights.sum() or np.nan), "d" if data.is_timed else "PV"
+    variance = weights @ (at - mean) ** 2 / (weights.sum() or np.nan)
+    unit = "d" if data.is_timed else "PV"
     found = (("mean_time", mean, unit), ("time_variance", variance, f"{unit}2"), ("recovery", recovery, "1"))
     rows = [
         (name, value, np.nan, np.nan, unit, curve.tracer) for name, value, unit in found if np.isfinite(value)
@@ -125,7 +123,8 @@ def misfit_note(problem: Problem, fit: Fit) -> str:
     """Residuals that follow each other are the model's error, not the measurements'."""
     values, side, scales = problem.observed
     errors = fit.errors[side == 0]
-    likeness, size = errors[1:] @ errors[:-1] / (errors @ errors + 1e-300), np.sqrt(np.mean(errors**2))
+    likeness = errors[1:] @ errors[:-1] / (errors @ errors + 1e-300)
+    size = np.sqrt(np.mean(errors**2))
     spread = np.std((values / scales if problem.form.residuals == "plain" else np.log(values))[side == 0])
     runs = likeness > max(0.45, 2.5 / np.sqrt(len(errors)))
     if size > 0.5 * spread or (runs and size > 0.08 * spread):

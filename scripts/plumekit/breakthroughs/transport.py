@@ -64,10 +64,8 @@ class Column:
 
     def response(self, distance: float, times: Array, power: int = 1) -> Array:
         """To a unit step, or with power 0 to a unit mass."""
-        arrival, peclet = (
-            self.mobile_fraction * self.retardation * distance / self.velocity,
-            self.velocity * distance / self.dispersion,
-        )
+        arrival = self.mobile_fraction * self.retardation * distance / self.velocity
+        peclet = self.velocity * distance / self.dispersion
         sharpness = np.clip(times / arrival, 0, _FELT) * np.sqrt(peclet / 2)
         return invert_quickly(
             lambda x, s: self._passage(x, s) / (s if power else 1),
@@ -78,11 +76,10 @@ class Column:
 
     def _table(self, distance: float, last: float, power: int) -> CubicSpline:
         """Dense about the arrival of the mobile front, and of the whole."""
-        whole, width = (
-            self.retardation * distance / self.velocity,
-            np.sqrt(2 * self.dispersion / self.velocity / distance),
-        )
-        first, fronts = whole * self.mobile_fraction, np.exp(np.linspace(-6, 6, 49) * min(width, 1))
+        whole = self.retardation * distance / self.velocity
+        width = np.sqrt(2 * self.dispersion / self.velocity / distance)
+        first = whole * self.mobile_fraction
+        fronts = np.exp(np.linspace(-6, 6, 49) * min(width, 1))
         knots = np.sort(
             np.r_[
                 np.geomspace(min(first, last) / 300, last, 70),

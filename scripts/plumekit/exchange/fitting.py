@@ -91,11 +91,9 @@ class Fit:
         """Each solution with a pull towards a target is an exact point of the profile."""
         centre, x = function(self.x), self.x
         reach = min(np.sqrt(rise * (gradient @ self._inverse @ gradient)), _LONGEST_STEP / 3)
-        inside, outside, direction = (
-            (0.0, 0.0),
-            None,
-            self._inverse @ gradient / (gradient @ self._inverse @ gradient),
-        )
+        inside = (0.0, 0.0)
+        outside = None
+        direction = self._inverse @ gradient / (gradient @ self._inverse @ gradient)
         for _ in range(_MOST_STEPS):
             target, stiffness = centre + sign * reach, 20 * np.sqrt(rise) / reach
 
@@ -110,10 +108,8 @@ class Fit:
             found = least_squares(
                 pulled, start, lambda x: _slopes(pulled, x, pulled(x)), self.bounds, **options
             )
-            moved, level = (
-                sign * (function(found.x) - centre),
-                np.sqrt(max(np.sum(found.fun[:-1] ** 2) - self.misfit, 0) / rise),
-            )
+            moved = sign * (function(found.x) - centre)
+            level = np.sqrt(max(np.sum(found.fun[:-1] ** 2) - self.misfit, 0) / rise)
             if abs(level - 1) < _CLOSE:
                 return centre + sign * moved / level
             if level < 1 and moved < inside[0] + 0.3 * (reach - inside[0]) and not outside:

@@ -44,7 +44,8 @@ def invert(transform: Transform, x: Array, times: Array) -> Array:
 
 def invert_quickly(transform: Transform, x: Array, times: Array, sharpness: Array) -> Array:
     """For a fit, which knows each time over the width of the sharpest front that is still felt then."""
-    result, terms = np.zeros(len(x)), 26 * 2 ** np.ceil(np.log2(1 + 1.7 * sharpness / 26) - 0.35).clip(0, 8)
+    result = np.zeros(len(x))
+    terms = 26 * 2 ** np.ceil(np.log2(1 + 1.7 * sharpness / 26) - 0.35).clip(0, 8)
     terms = terms.astype(int) + 8
     for count in np.unique(terms[times > 0]):
         rows = (terms == count) & (times > 0)

@@ -19,7 +19,8 @@ _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 def name_points(ax: Axes, points: Array, names: Sequence[str]) -> None:
     """Earlier names come first, and one that fits nowhere is left out. The figure's layout must be settled."""
     scale = 72 / ax.figure.dpi
-    places, frame = ax.transData.transform(points) * scale, np.array(ax.bbox.extents) * scale
+    places = ax.transData.transform(points) * scale
+    frame = np.array(ax.bbox.extents) * scale
     taken = [np.r_[place - _GAP / 2, place + _GAP / 2] for place in places]
     for point, place, name in zip(points, places, names, strict=True):
         text = name if len(name) <= _LONGEST else "…" + name[1 - _LONGEST :]

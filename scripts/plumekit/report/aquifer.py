@@ -69,10 +69,8 @@ def _aquifer(section: Section, rows: list[dict[str, str]], known: dict[str, Any]
 def _forecast(section: Section, rows: list[dict[str, str]]) -> Iterator[str]:
     if rows:
         last = max(rows, key=lambda row: number(row["time"]))["time"]
-        found, day = (
-            {row["quantity"]: estimate(row) for row in rows if row["time"] == last},
-            plain(number(last), 6),
-        )
+        found = {row["quantity"]: estimate(row) for row in rows if row["time"] == last}
+        day = plain(number(last), 6)
         yield (
             f"By day {day} its centre should have gone {found['distance']}, and its variance along the "
             f"path be {found['cov_ll']}."

@@ -31,7 +31,8 @@ def _as_yaml(studies: dict[str, Any]) -> str:
 
 
 def breakthrough_section(name: str, form: dict[str, Any]) -> Section:
-    folder, found = RESULTS / "breakthroughs" / name, listed(RESULTS / f"cache/breakthroughs/{name}.json")
+    folder = RESULTS / "breakthroughs" / name
+    found = listed(RESULTS / f"cache/breakthroughs/{name}.json")
     rows, model = stored(folder / "summary.csv"), found["model"]
     section = Section(
         "breakthrough", name, form["synthetic"], warnings=stored_notes(folder), reading=reading_tables(folder)

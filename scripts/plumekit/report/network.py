@@ -47,14 +47,13 @@ def _plume(
         )
         yield f"{change}{life}."
         section.headlines.append((f"{tracer}, change of mass", _yearly(found["mass_trend"])))
-    mass, least = (
-        estimate(column(last, "mass", last["mass_unit"])),
-        "at least " * (last["enclosed_sideways"] != "True"),
-    )
+    mass = estimate(column(last, "mass", last["mass_unit"]))
+    least = "at least " * (last["enclosed_sideways"] != "True")
     yield f"On {last['date']} it held {least}{mass} in solution."
     section.headlines.append((f"{tracer} on {last['date']}", least + mass))
     if threshold and last.get("area"):
-        area, unit = estimate(column(last, "area", "m2")), "mg/L" if last["mass_unit"] == "kg" else "Bq/L"
+        area = estimate(column(last, "area", "m2"))
+        unit = "mg/L" if last["mass_unit"] == "kg" else "Bq/L"
         change = _change(found.get("area_trend"), "that area", "shrinking", "growing")
         yield f"It was above {threshold:g} {unit} over {least}{area}{'; ' * bool(change)}{change}."
         section.headlines.append((f"{tracer} above {threshold:g} {unit}", least + area))
@@ -75,10 +74,8 @@ def _wells(
     found: dict[str, Row],
     wells: list[dict[str, str]],
 ) -> Iterator[str]:
-    rising, counts = (
-        [row["sampler"] for row in trends if row["verdict"] == "increasing"],
-        Counter(row["verdict"] for row in trends),
-    )
+    rising = [row["sampler"] for row in trends if row["verdict"] == "increasing"]
+    counts = Counter(row["verdict"] for row in trends)
     tally = ", ".join(f"{verdict}: {count}" for verdict, count in counts.most_common())
     if counts["too few results"] == len(trends):
         yield "No well has the four results that a trend needs."

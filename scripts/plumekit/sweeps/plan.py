@@ -188,8 +188,10 @@ def _point(name: str, study: Study, swept: dict[str, Any], seed: int) -> Point:
 
 def _check_size(place: str, point: Point, study: Study) -> None:
     """Of the study, if all its points were like this one."""
-    count, fix = math.prod(map(len, study.sweep.values())), "Sweep fewer values, or split the study."
-    runs, times = count * (len(point.tasks) - 1), count * len(getattr(point.parameters, "times", ()))
+    count = math.prod(map(len, study.sweep.values()))
+    fix = "Sweep fewer values, or split the study."
+    runs = count * (len(point.tasks) - 1)
+    times = count * len(getattr(point.parameters, "times", ()))
     limits.check(f"{place}: the number of further realisations and phases", runs, limits.SWEEP_TASKS, fix)
     limits.check(f"{place}: the number of points times `times`", times, limits.SWEEP_TIMES, fix)
 

@@ -74,11 +74,10 @@ def plan_view(dataset: xr.Dataset) -> Figure:
         for i in style.evenly(len(places), _MOST_POINTS)
     ]
     corners = np.array([points[0][f"corner_{axis}"].values for axis in "xy"])
-    low, extent = (
-        np.nanmin(corners, axis=(1, 2)),
-        np.nanmax(corners, axis=(1, 2)) - np.nanmin(corners, axis=(1, 2)),
-    )
-    origin, columns = 100 * np.floor(low / 100) * (abs(low) > 1e3), 1 + ("concentration" in dataset)
+    low = np.nanmin(corners, axis=(1, 2))
+    extent = np.nanmax(corners, axis=(1, 2)) - np.nanmin(corners, axis=(1, 2))
+    origin = 100 * np.floor(low / 100) * (abs(low) > 1e3)
+    columns = 1 + ("concentration" in dataset)
     height = np.clip(6.2 / columns * extent[1] / extent[0], 1, 4.5) + 0.45
     figure = Figure(figsize=(style.PAGE, len(points) * height + 0.8), layout="constrained")
     axes = figure.subplots(len(points), columns, squeeze=False, sharex=True, sharey=True)

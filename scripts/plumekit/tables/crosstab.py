@@ -61,7 +61,8 @@ def unfolded(sheet: str, rows: list[Row], names: Sequence[str], form: TableForma
         return None
     dates = next((i for i in dated if match_columns(rows[i][1][: dated[i][0]], ["date"], form)), min(dated))
     columns, width = dated[dates], max(len(cells) for _, cells in rows)
-    left, rows = columns[0], [(number, cells + [""] * (width + 1 - len(cells))) for number, cells in rows]
+    left = columns[0]
+    rows = [(number, cells + [""] * (width + 1 - len(cells))) for number, cells in rows]
     scores = {i: match_columns(rows[i][1][:left], names, form) for i in first_rows(rows)}
     heads = [
         i

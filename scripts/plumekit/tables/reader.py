@@ -82,7 +82,8 @@ def _as_table(source: str, block: Block, names: Sequence[str], form: TableFormat
     skipped = {number: "above the header" for number, _ in block.above} | block.elsewhere
     column_units = [headers.split_unit(title)[1] for title in titles]
     if (below := _unit_row(body[0][1])) is not None:
-        skipped[body[0][0]], body = "the row of units" if below else "the row of widths", body[1:]
+        skipped[body[0][0]] = "the row of units" if below else "the row of widths"
+        body = body[1:]
         column_units = [unit or (below[i] if i < len(below) else "") for i, unit in enumerate(column_units)]
 
     numbers, kept, width, filled = [], [], len(titles), list(filter(None, titles))

@@ -82,11 +82,9 @@ class FinitePlume:
     def _narrow(self, shares: Array, reach: float, variance: float) -> tuple[Array, Array]:
         """Wave vectors that F lets pass, and their density."""
         along = _Sinh(np.array([self._longest]), reach / np.sqrt(self.source[:1]))
-        first, normal, spreads = (
-            along.at(shares[:, :1]),
-            ndtri(shares[:, 1:]),
-            np.sqrt(variance / self.source[1:]),
-        )
+        first = along.at(shares[:, :1])
+        normal = ndtri(shares[:, 1:])
+        spreads = np.sqrt(variance / self.source[1:])
         density = np.exp(-np.sum(normal**2, axis=1) / 2) / (2 * np.pi * spreads.prod())
         return np.hstack([first, normal * spreads]), density * along.density(first)
 

@@ -63,12 +63,10 @@ def march(
     """
     count = len(vertical_decay)
     state = np.empty((4, 2, count))
-    e_real, e_imaginary, f_real, f_imaginary = (
-        np.empty(count),
-        np.empty(count),
-        np.empty(count),
-        np.empty(count),
-    )
+    e_real = np.empty(count)
+    e_imaginary = np.empty(count)
+    f_real = np.empty(count)
+    f_imaginary = np.empty(count)
     g_real, g_imaginary = np.empty(count), np.empty(count)
     for row in range(len(k2)):
         state[:] = 0.0
@@ -77,15 +75,15 @@ def march(
             length, c1, c2 = edges[step + 1] - edges[step], velocities[step, 0], velocities[step, 1]
             b = k1 * c1 + k2[row] * c2
             b = math.copysign(max(abs(b), 1e-12 / length), b)  # z = 0 is the limit of small b
-            loss, sine, cosine = -math.expm1(-a * length), math.sin(b * length / 2), math.cos(b * length / 2)
+            loss = -math.expm1(-a * length)
+            sine = math.sin(b * length / 2)
+            cosine = math.cos(b * length / 2)
             lost_real, kept_imaginary = loss + (1 - loss) * 2 * sine**2, (1 - loss) * 2 * sine * cosine
             faded, aged = vertical[0, step], vertical[1, step]
             for i in range(count):
-                x, y, total = (
-                    lost_real + (1 - lost_real) * faded[i],
-                    kept_imaginary * (1 - faded[i]),
-                    a + vertical_decay[i],
-                )
+                x = lost_real + (1 - lost_real) * faded[i]
+                y = kept_imaginary * (1 - faded[i])
+                total = a + vertical_decay[i]
                 inverse = 1 / (total * total + b * b)
                 p, q = (x * total + y * b) * inverse, (x * b - y * total) * inverse
                 e_real[i], e_imaginary[i], f_real[i], f_imaginary[i] = 1 - x, y, p, q

@@ -47,7 +47,9 @@ def factorise(links: Array) -> Array:
     """For each cell: the inverse pivot, and its share in the next cell and in the line's last."""
     _, nx, ny, nz = links.shape
     factors = np.empty((nx, ny, 3, nz), np.float32)
-    ground, border, last = np.empty(ny, np.float32), np.empty(ny, np.float32), np.empty(ny, np.float32)
+    ground = np.empty(ny, np.float32)
+    border = np.empty(ny, np.float32)
+    last = np.empty(ny, np.float32)
     sideways, zero = np.empty((ny, nz), np.float32), np.float32(0)
     for i in range(nx):
         east = around(i, nx)[1]

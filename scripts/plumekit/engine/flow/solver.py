@@ -77,7 +77,8 @@ class Flow:
 class FlowSolver:
     def __init__(self, conductivity: Array, sizes: Sequence[float]) -> None:
         """A two-dimensional field is solved as a vertical section, so that lines run along its second axis."""
-        self.cells, self.axes = conductivity.shape, (0, 1, 2) if conductivity.ndim == 3 else (0, 2)
+        self.cells = conductivity.shape
+        self.axes = (0, 1, 2) if conductivity.ndim == 3 else (0, 2)
         self.sizes = np.ones(3)
         self.sizes[list(self.axes)] = np.array(sizes) / sizes[0]
         resistance = np.reciprocal(conductivity, dtype=np.float32).reshape(self.cells[0], -1, self.cells[-1])

@@ -18,7 +18,8 @@ _HAS = get_host_cpu_features() if _FEATURES is None else _FEATURES
 HAS_AVX512, HAS_AVX2 = "+avx512f" in _HAS, "+avx2" in _HAS
 CAN_PACK = HAS_AVX512 or HAS_AVX2
 _HALF = WIDTH // 2
-_HALF_WORDS, _HALF_FLOATS = ir.VectorType(INT32, _HALF), ir.VectorType(ir.FloatType(), _HALF)
+_HALF_WORDS = ir.VectorType(INT32, _HALF)
+_HALF_FLOATS = ir.VectorType(ir.FloatType(), _HALF)
 
 
 def aligned_zeros(*shape: int) -> Array:
@@ -58,7 +59,9 @@ def _orders(module: Any) -> Any:
             for bits in range(256)
         ]
         table = ir.GlobalVariable(module, ir.ArrayType(_HALF_WORDS, 256), "lane_orders")
-        table.initializer, table.global_constant, table.linkage = table.value_type(orders), True, "internal"
+        table.initializer = table.value_type(orders)
+        table.global_constant = True
+        table.linkage = "internal"
     return module.globals["lane_orders"]
 
 
@@ -74,10 +77,8 @@ def store_packed(_: Any, array: Any, index: Any, lanes: Any, pattern: Any) -> An
         _, at, vector, bits = values
         if HAS_AVX512:
             flags = builder.bitcast(builder.trunc(bits, ir.IntType(WIDTH)), FLAGS.vector)
-            words, name = (
-                builder.bitcast(vector, WORDS.vector),
-                f"experimental.vector.compress.{WORDS.suffix}",
-            )
+            words = builder.bitcast(vector, WORDS.vector)
+            name = f"experimental.vector.compress.{WORDS.suffix}"
             packed = call(builder, name, WORDS.vector, words, flags, WORDS.vector(ir.Undefined))
             builder.store(packed, _address(context, builder, array, values[:2], WORDS.vector), align=4)
             return

@@ -21,7 +21,9 @@ intrinsic: Any = extending.intrinsic  # numba's annotation counts the typing con
 
 class LanesType(types.Type):
     def __init__(self, scalar: types.Type, element: ir.Type, suffix: str) -> None:
-        self.scalar, self.vector, self.suffix = scalar, ir.VectorType(element, WIDTH), f"v{WIDTH}{suffix}"
+        self.scalar = scalar
+        self.vector = ir.VectorType(element, WIDTH)
+        self.suffix = f"v{WIDTH}{suffix}"
         super().__init__(f"lanes({scalar})")
 
 

@@ -50,10 +50,8 @@ class Box:
         field = field.astype(np.float32).reshape(table.shape[:3])
         retardation = np.exp(p.retardation_slope * field)
         table /= (p.retardation * retardation)[..., None, None]
-        table[..., 0, UPTAKE], table[..., 0, FIELD] = (
-            p.uptake * np.exp((p.rate_slope + p.capacity_slope) * field),
-            field,
-        )
+        table[..., 0, UPTAKE] = p.uptake * np.exp((p.rate_slope + p.capacity_slope) * field)
+        table[..., 0, FIELD] = field
         setting = Setting(
             table, _mixing(p, table, medium.sizes, retardation), zones_of(p, p.rate_slope), medium.key
         )

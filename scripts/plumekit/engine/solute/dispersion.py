@@ -59,20 +59,16 @@ def _root(x: Lanes) -> Lanes:
 def _factor(row: Any, gradient: Any, constants: Any) -> Any:
     """The lower triangle of B √Δt, in cells. The dispersivities and diffusivities in `constants` are times 2Δt."""
     along, across, upright, dx, dy, dz, even_x, even_y, even_z, uneven = constants
-    u, v, w = (
-        gradient[0] * row[0] + gradient[1] * row[3],
-        gradient[0] * row[1] + gradient[1] * row[4],
-        gradient[0] * row[2] + gradient[1] * row[5],
-    )
+    u = gradient[0] * row[0] + gradient[1] * row[3]
+    v = gradient[0] * row[1] + gradient[1] * row[4]
+    w = gradient[0] * row[2] + gradient[1] * row[5]
     slowness = 1 / _root(u * u + v * v + w * w)
-    uu, vv, ww, uv, uw, vw = (
-        u * u * slowness,
-        v * v * slowness,
-        w * w * slowness,
-        u * v * slowness,
-        u * w * slowness,
-        v * w * slowness,
-    )
+    uu = u * u * slowness
+    vv = v * v * slowness
+    ww = w * w * slowness
+    uv = u * v * slowness
+    uw = u * w * slowness
+    vw = v * w * slowness
     xx = _root(along * uu + across * vv + upright * ww + dx * row[7])
     inverse = 1 / xx
     yx, zx = (along - across) * uv * inverse, (along - upright) * uw * inverse
@@ -114,20 +110,16 @@ def _three(source: Array, row: int, at: int) -> tuple[Lanes, Lanes, Lanes]:
 @inlined
 def _cross(source: Array, at: int, factor: Any, storage: Lanes) -> Lanes:
     """Decides for those that have just entered a cell. Returns which were turned back."""
-    face, chance, xi, old = (
-        load(source, _FACE * STRIDE + at),
-        load(source, _CHANCE * STRIDE + at),
-        _three(source, _XI, at),
-        _three(source, _B, at),
-    )
+    face = load(source, _FACE * STRIDE + at)
+    chance = load(source, _CHANCE * STRIDE + at)
+    xi = _three(source, _XI, at)
+    old = _three(source, _B, at)
     new = _normal_to(face, factor, storage)
     size = _root(_dot(new, new))
     shrink, grow = 1 / _root(_dot(old, old)), 1 / size
     odds = where(storage > 0, smaller(size * shrink, 1), 0)
-    old, new = (
-        (old[0] * shrink, old[1] * shrink, old[2] * shrink),
-        (new[0] * grow, new[1] * grow, new[2] * grow),
-    )
+    old = (old[0] * shrink, old[1] * shrink, old[2] * shrink)
+    new = (new[0] * grow, new[1] * grow, new[2] * grow)
     entered, speed, overlap = face * face > 0, _dot(old, xi), 1 + _dot(old, new)
     back = entered & (odds <= chance)
     turn = (speed + _dot(new, xi)) / overlap
@@ -138,7 +130,8 @@ def _cross(source: Array, at: int, factor: Any, storage: Lanes) -> Lanes:
         )
         store(source, (_XI + axis) * STRIDE + at, where(back, mirrored, where(entered, passed, xi[axis])))
         undone = back & (face * face == (axis + 1) ** 2)
-        cell, inside = load(source, axis * STRIDE + at), load(source, (INSIDE + axis) * STRIDE + at)
+        cell = load(source, axis * STRIDE + at)
+        inside = load(source, (INSIDE + axis) * STRIDE + at)
         store(source, axis * STRIDE + at, where(undone, cell - where(face > 0, 1, -1), cell))
         store(source, (INSIDE + axis) * STRIDE + at, where(undone, 1 - inside, inside))
     # Given the outcome, what is left of the uniform number is uniform again.
@@ -161,7 +154,8 @@ def _fly(source: Array, at: int, factor: Any, storage: Lanes, left: Lanes, longe
         speed = speeds[axis]
         until = (where(speed > 0, 1, 0) - inside[axis]) / speed
         sooner = (until < time) & (speed * speed > 1e-20)
-        time, face = where(sooner, until, time), where(sooner, where(speed > 0, axis + 1, -axis - 1), face)
+        time = where(sooner, until, time)
+        face = where(sooner, where(speed > 0, axis + 1, -axis - 1), face)
     normal = _normal_to(face, factor, storage)
     for axis in range(3):
         leaves, cell = face * face == (axis + 1) ** 2, load(source, axis * STRIDE + at)
@@ -201,7 +195,8 @@ def _one_pass(
                 store(work, entry * CHUNK + at - start, factor[entry])
             store(work, 6 * CHUNK + at - start, row[6])
         for at in range(start, stop, WIDTH):
-            own, left = at - start, load(source, _LEFT * STRIDE + at) * (1.0 if passes < _MAX_FACES else 0.0)
+            own = at - start
+            left = load(source, _LEFT * STRIDE + at) * (1.0 if passes < _MAX_FACES else 0.0)
             factor = (
                 load(work, own),
                 load(work, own + CHUNK),
@@ -250,6 +245,7 @@ def diffuse(batch: Batch, mixing: Mixing, duration: float, key: Any, stream: Any
     spreads = np.sqrt(2 * duration * mixing.diffusivities) * mixing.even
     draw_words(batch, key, stream, step)
     for at in range(0, batch.size, WIDTH):
-        xi, mobile = normals(batch.queue, at), where(load(batch.particles, TIME * STRIDE + at) < 0, 0, 1)
+        xi = normals(batch.queue, at)
+        mobile = where(load(batch.particles, TIME * STRIDE + at) < 0, 0, 1)
         for axis in range(3):
             shift(batch.particles, axis, at, spreads[axis] * xi[axis] * mobile)

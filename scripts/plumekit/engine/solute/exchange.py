@@ -100,7 +100,8 @@ def _one_pass(
         stop = min(start + CHUNK, size)
         find_exits(source, start, stop, work, table, cells, weights, 8)
         for at in range(start, stop, WIDTH):
-            uptake, field = load(work, UPTAKE * CHUNK + at - start), load(work, FIELD * CHUNK + at - start)
+            uptake = load(work, UPTAKE * CHUNK + at - start)
+            field = load(work, FIELD * CHUNK + at - start)
             left, hazard = load(source, TIME * STRIDE + at), load(source, HAZARD * STRIDE + at)
             until = hazard / uptake
             # One that may not move is given a time below zero, so that it stays on its side of a face.
@@ -132,7 +133,8 @@ def advect(
     for at in range(0, size, WIDTH):
         store(source, TIME * STRIDE + at, load(source, TIME * STRIDE + at) + duration)
     for passes in range(_MAX_PASSES + 1):
-        counter, least = (step, stream[0], stream[1], passes + 1), 0.0 if passes < _MAX_PASSES else np.inf
+        counter = (step, stream[0], stream[1], passes + 1)
+        least = 0.0 if passes < _MAX_PASSES else np.inf
         done, size = _one_pass(batch, table, gradient, zones, key, counter, source, size, done, least)
         if size == 0:
             break

@@ -99,10 +99,8 @@ def observe(
     """
     particles, (nx, ny, nz) = batch.particles, field.shape
     for i in range(batch.size):
-        number, exponent = (
-            np.uint32(particles[NUMBER, i]),
-            decay[0] * time + decay[1] * particles[EXPOSURE, i],
-        )
+        number = np.uint32(particles[NUMBER, i])
+        exponent = decay[0] * time + decay[1] * particles[EXPOSURE, i]
         for axis in range(3):
             positions[number, axis] = np.float64(particles[axis, i]) + particles[INSIDE + axis, i]
         if slope:

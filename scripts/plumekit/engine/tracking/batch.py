@@ -75,7 +75,8 @@ def find_cells(table: Array, source: Array, size: int, cells: Array) -> None:
 @inlined
 def _two_cells(table: Array, cells: Array, at: int, weights: Any) -> Lanes:
     first, second = ROW * cells[np.uint64(at)], ROW * cells[np.uint64(at + 1)]
-    along, other = weights[0] * two_rows(table, first, second), ROW * (table.shape[3] - 1)
+    along = weights[0] * two_rows(table, first, second)
+    other = ROW * (table.shape[3] - 1)
     return along + weights[1] * two_rows(table, first + other, second + other)
 
 

@@ -59,7 +59,8 @@ class Medium:
     @classmethod
     def build(cls, p: SimulatedAquifer, seed: tuple[int, int], field: Array | None = None) -> "Medium":
         """`field` is ln(K/K_g), where it is not to be random."""
-        sizes, diffusivities = np.array([*p.cell_sizes, 1.0][:3]), np.array([*p.diffusivities, 0.0][:3])
+        sizes = np.array([*p.cell_sizes, 1.0][:3])
+        diffusivities = np.array([*p.diffusivities, 0.0][:3])
         schedule = plan_steps(p.times, p.step, history_of(p), diffusivities / sizes**2)
         solver = FlowSolver(np.exp(log_conductivity(p, seed) if field is None else field), p.cell_sizes)
         flows = [solver.solve(axis) for axis in range(2 if schedule.gradients[:, 1].any() else 1)]

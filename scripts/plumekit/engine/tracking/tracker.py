@@ -71,7 +71,8 @@ def move(source: Array, at: int, work: Array, own: int, longest: Lanes) -> Lanes
     exits = load(work, first), load(work, first + CHUNK), load(work, first + 2 * CHUNK)
     time = smaller(smaller(exits[0], exits[1]), smaller(exits[2], longest))
     for axis in range(3):
-        velocity, slope = load(work, 2 * axis * CHUNK + own), load(work, (2 * axis + 1) * CHUNK + own)
+        velocity = load(work, 2 * axis * CHUNK + own)
+        slope = load(work, (2 * axis + 1) * CHUNK + own)
         inside = load(source, (INSIDE + axis) * STRIDE + at) + velocity * time * expm1_ratio(slope * time)
         leaves, cell = exits[axis] <= time, load(source, axis * STRIDE + at)
         store(source, axis * STRIDE + at, where(leaves, cell + where(velocity > 0, 1, -1), cell))

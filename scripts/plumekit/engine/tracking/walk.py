@@ -31,7 +31,8 @@ def walk(
 
     `ends` receives the positions before and after that step's advection.
     """
-    first, last = schedule.outputs[output - 1] + 1 if output else 0, schedule.outputs[output]
+    first = schedule.outputs[output - 1] + 1 if output else 0
+    last = schedule.outputs[output]
     spreads, gradients, crossings = schedule.spreads, schedule.gradients, 0
     for step in range(first, last + 1):
         if spreads[step, 0] or spreads[step, 1] or spreads[step, 2]:

@@ -53,7 +53,8 @@ def _media(p: CumulantParameters, count: int, random: np.random.Generator) -> Ar
         p.correlation_time or np.inf
     )  # gives exp(−lag/T_c)
     media[:, :4] /= 2 * np.pi
-    media[:, 4], media[:, 8] = random.random((count, modes)), np.sqrt(2 * p.log_variance / modes)
+    media[:, 4] = random.random((count, modes))
+    media[:, 8] = np.sqrt(2 * p.log_variance / modes)
     along = np.eye(p.dimensions)[0, :, None] - q * q[:, :1] / np.sum(q**2, axis=1, keepdims=True)
     media[:, 5 : 5 + p.dimensions] = p.speed * media[:, 8:] * along
     return media
@@ -72,13 +73,11 @@ def _evaluate(medium: Array, solute: _Solute, travel: Array, time: float, out: A
         v1, v2, v3 = v1 + medium[5, m] * cosine, v2 + medium[6, m] * cosine, v3 + medium[7, m] * cosine
         log_k += medium[8, m] * cosine
     share = np.exp(-solute.retardation_slope * log_k) / solute.retardation
-    out[0], out[1], out[2], out[3], out[4] = (
-        v1 * share,
-        v2 * share,
-        v3 * share,
-        share,
-        solute.decay + solute.decay_slope * log_k,
-    )
+    out[0] = v1 * share
+    out[1] = v2 * share
+    out[2] = v3 * share
+    out[3] = share
+    out[4] = solute.decay + solute.decay_slope * log_k
 
 
 @compiled
@@ -143,7 +142,8 @@ def simulate(
     """Each quantity with its jackknife standard error."""
     fixed = np.union1d([0, min(restart or 0, p.times[-1])], p.times)
     edges = even_edges(fixed, np.minimum(p.step, fixed[1:] / _FIRST_STEPS))
-    outputs, switch = np.searchsorted(edges, p.times), int(np.searchsorted(edges, restart or 0))
+    outputs = np.searchsorted(edges, p.times)
+    switch = int(np.searchsorted(edges, restart or 0))
     solute = _Solute(
         p.speed,
         np.array([*p.diffusivities, 0.0][:3]),

@@ -59,7 +59,8 @@ def read_porosity(p: ModflowParameters, grid: Grid, tables: list[Table]) -> Arra
             f"this is no {name} of the model. Count from 1 to {size}.",
         )
     layer, row, column = (each.astype(int) for each in numbers)
-    cells, porosity = (column - 1, grid.shape[1] - row, layers - layer), np.full(grid.shape, np.nan)
+    cells = (column - 1, grid.shape[1] - row, layers - layer)
+    porosity = np.full(grid.shape, np.nan)
     _refuse(
         table,
         ~((values > 0) & (values <= 1)) & grid.active[cells],
@@ -133,10 +134,13 @@ def _from_table(p: ModflowParameters, grid: Grid, thickness: Array, tables: list
 
 def _from_box(source: Source, grid: Grid, thickness: Array, random: np.random.Generator) -> Starts:
     """Evenly over the part of the box that is saturated and active."""
-    (low, high), kept, drawn = np.transpose([source.x, source.y, source.z]), np.zeros((0, 3)), 0
+    low, high = np.transpose([source.x, source.y, source.z])
+    kept = np.zeros((0, 3))
+    drawn = 0
     while len(kept) < source.particles:
         places = grid.to_cells(random.uniform(low, high, (max(source.particles, 10_000), 3)), thickness)
-        kept, drawn = np.vstack([kept, places[np.isfinite(places).all(axis=1)]]), drawn + len(places)
+        kept = np.vstack([kept, places[np.isfinite(places).all(axis=1)]])
+        drawn = drawn + len(places)
         if len(kept) < _LEAST_INSIDE * drawn:
             raise InputError(
                 f"`source` is {_outside(grid, places[np.isnan(places).any(axis=1)][0], thickness)}."

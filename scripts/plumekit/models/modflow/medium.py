@@ -46,10 +46,8 @@ def _strongest(
 def _mixing(p: ModflowParameters, grid: Grid, flow: Flow, table: Array, volumes: Array) -> Mixing:
     rows = aligned_zeros(*(table.shape[:3] if p.disperses else (0, 0, 0)), 1, ROW)
     if p.disperses:
-        own, sizes = (
-            rows[_INNER][..., 0, :],
-            (grid.widths[0][:, None, None], grid.widths[1][:, None], flow.thickness),
-        )
+        own = rows[_INNER][..., 0, :]
+        sizes = (grid.widths[0][:, None, None], grid.widths[1][:, None], flow.thickness)
         for axis, size in enumerate(sizes):
             own[..., axis] = (
                 table[_INNER][..., 0, 2 * axis : 2 * axis + 2].mean(axis=-1) * size * p.run.metres
@@ -68,7 +66,8 @@ def lay_out(
     p: ModflowParameters, grid: Grid, flow: Flow, porosity: Array, key: tuple[int, ...], names: list[str]
 ) -> Medium:
     """A face's velocity, in cells a day, is its flow over the cell's volume of water and the retardation."""
-    sign, shape = 1 if p.direction == "forward" else -1, tuple(size + 1 for size in grid.shape)
+    sign = 1 if p.direction == "forward" else -1
+    shape = tuple(size + 1 for size in grid.shape)
     volumes = porosity * flow.thickness * grid.areas
     per_volume = (sign / p.retardation / np.where(volumes > 0, volumes, np.inf)).astype(np.float32)
     table = aligned_zeros(*shape, 1, ROW)
@@ -80,10 +79,8 @@ def lay_out(
         np.add.at(own[..., 5], cells, -rates * per_volume[cells])
 
     has_outlet = (own[..., 0:6:2] < 0).any(axis=-1) | (own[..., 1:6:2] > 0).any(axis=-1)
-    sinks, lifted = (
-        np.zeros(shape, np.int8),
-        _strongest(flow.top, sign, grid.shape, names) * (own[..., 5] > 0),
-    )
+    sinks = np.zeros(shape, np.int8)
+    lifted = _strongest(flow.top, sign, grid.shape, names) * (own[..., 5] > 0)
     sinks[_INNER] = _strongest(flow.terms, sign, grid.shape, names) * (~has_outlet | (p.weak_sinks == "stop"))
     sinks[:-1, :-1, 1:] = np.where(lifted > 0, lifted, sinks[:-1, :-1, 1:])
     table[..., 0, UPTAKE] = np.where(sinks > 0, SINK, p.uptake)

@@ -68,10 +68,8 @@ def survey(p: ModflowParameters) -> list[tuple[list[Any], list[str]]]:
 def _track(p: ModflowParameters, run: Run, seed: tuple[int, int], threads: int) -> Curves:
     random, tables, spells = np.random.default_rng(seed), list[Table](), _spells(p, run)
     flow, porosity = run.flow(spells[0][0]), read_porosity(p, run.grid, tables)
-    starts, key = (
-        read_starts(p, run.grid, flow.thickness, random, tables),
-        tuple(map(int, random.integers(2**32, size=4))),
-    )
+    starts = read_starts(p, run.grid, flow.thickness, random, tables)
+    key = tuple(map(int, random.integers(2**32, size=4)))
     tables.clear()
     record = Record(p, run.grid, starts, swarm := Swarm.released(starts.places, starts.delays, random), [])
     record.start(flow)

@@ -113,7 +113,8 @@ class Run:
         self.connections = len(file.ja)
 
     def _check(self, saved: dict[tuple[int, int], float]) -> None:
-        paths, length = self.files.paths, self.files.days * sum(length for length, _ in self.files.periods)
+        paths = self.files.paths
+        length = self.files.days * sum(length for length, _ in self.files.periods)
         if not all(_FACES in map(self.names.__getitem__, indices) for indices in self.records.values()):
             raise InputError(
                 f"{paths['budget']}: it has no flows between cells ({_FACES}). "

@@ -105,7 +105,9 @@ class Record:
         going = np.flatnonzero(is_out & ~self.is_closed)
         self._list("time", going, time, flow)
         places, dissolved = fates.places[going], left[going] * fates.mobile[going] / self.p.retardation
-        cells, mass, released = self.grid.cells_of(places), dissolved.sum(), self.each * is_out.sum()
+        cells = self.grid.cells_of(places)
+        mass = dissolved.sum()
+        released = self.each * is_out.sum()
         taken = np.bincount(self.sinks[self.is_closed], left[self.is_closed], len(self.sink_names) + 1)[1:]
         row = {
             "released": released,
@@ -134,10 +136,8 @@ class Record:
         fresh = self.is_closed & (
             fates.ends > (self.p.times[len(self.rows) - 2] if len(self.rows) > 1 else -1)
         )
-        caught, stops = (
-            np.bincount(self.end_cells[fresh], left[fresh], held.size),
-            medium.sinks[:-1, :-1, :-1],
-        )
+        caught = np.bincount(self.end_cells[fresh], left[fresh], held.size)
+        stops = medium.sinks[:-1, :-1, :-1]
         self.well_water.append(
             {
                 cell: caught[cell] / volume / KG_PER_M3_IN_MG_PER_L

@@ -72,7 +72,8 @@ def _add_snapshot(
     curves: Curves, p: ParticleParameters, medium: Medium, field: Array, follow: Clouds
 ) -> None:
     """Sections through the field, and a plume from a source one integral scale across."""
-    names, centre = "xyz"[: p.dimensions], np.array([0.05, 0.5, 0.5]) * [*p.domain, 1][:3]
+    names = "xyz"[: p.dimensions]
+    centre = np.array([0.05, 0.5, 0.5]) * [*p.domain, 1][:3]
     for name, count, size in zip(names, p.cells, p.cell_sizes, strict=True):
         curves.fields[name] = Field(
             (name,), (np.arange(count) + 0.5) * size, "m", f"{name} of the cell centres"

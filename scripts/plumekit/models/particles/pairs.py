@@ -58,7 +58,9 @@ def _follow(
     stream: tuple[int, int],
     sums: Sums,
 ) -> int:
-    ends, motion, crossings = np.empty((2, batch.size, 3)), np.empty((2, 2, 3, len(starts))), 0
+    ends = np.empty((2, batch.size, 3))
+    motion = np.empty((2, 2, 3, len(starts)))
+    crossings = 0
     for output, step in enumerate(schedule.outputs):
         crossings += walk(batch, table, schedule, key, stream, output, ends)
         _accumulate(
@@ -98,7 +100,8 @@ class Pairs:
 
     def starts(self, part: Part) -> Array:
         """Cell centres, one at random from each run of cells that a pair stands for."""
-        cells, members = np.prod(part.shape), np.arange(part.members.start, part.members.stop)
+        cells = np.prod(part.shape)
+        members = np.arange(part.members.start, part.members.stop)
         jitter = np.random.default_rng([*self.medium.key, part.number]).integers(cells, size=len(members))
         # A batch that is long in the direction of flow meets the same cells again while they are in cache.
         j, i, k = np.unravel_index((members * cells + jitter) // part.pairs_in_block, part.shape[[1, 0, 2]])

@@ -104,11 +104,9 @@ class SolutePairs:
         batch, sizes = box.release(starts, stream), box.medium.sizes
         masses = p.retardation * np.exp(p.retardation_slope * box.field[*starts.astype(int).T].astype(float))
         early = _OVERSHOOT * np.sqrt(2 * p.spreading[0] * box.steps.jumps.mean())
-        goals, passed, arrived = (
-            starts[:, :1] + (np.array(p.planes) - early) / sizes[0],
-            np.zeros(len(starts), int),
-            np.zeros(len(p.planes)),
-        )
+        goals = starts[:, :1] + (np.array(p.planes) - early) / sizes[0]
+        passed = np.zeros(len(starts), int)
+        arrived = np.zeros(len(p.planes))
         for output, own in enumerate(sums):
             if p.planes:
                 _walk_past_planes(
@@ -131,20 +129,16 @@ class SolutePairs:
             own[_ARRIVED:] += arrived
 
     def follow(self, part: Part) -> Array:
-        centres, sums = (
-            Pairs(self.p, self.box.medium).starts(part),
-            np.zeros((len(self.box.times), _ARRIVED + len(self.p.planes))),
-        )
+        centres = Pairs(self.p, self.box.medium).starts(part)
+        sums = np.zeros((len(self.box.times), _ARRIVED + len(self.p.planes)))
         for index, starts in enumerate(np.array_split(centres, -(-2 * len(centres) // BATCH))):
             self._follow_batch(np.concatenate([starts, starts]), (part.number, index), sums)
         return sums
 
     def sums(self, threads: int) -> Array:
         """By block along three axes, and time."""
-        parts, totals = (
-            Pairs(self.p, self.box.medium).parts(),
-            np.zeros((*self.p.blocks, len(self.box.times), _ARRIVED + len(self.p.planes))),
-        )
+        parts = Pairs(self.p, self.box.medium).parts()
+        totals = np.zeros((*self.p.blocks, len(self.box.times), _ARRIVED + len(self.p.planes)))
         for part, sums in zip(parts, in_order(self.follow, parts, threads), strict=True):
             totals[part.block] += sums
         return totals

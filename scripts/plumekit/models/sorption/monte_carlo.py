@@ -59,7 +59,9 @@ def _central_moments(mobile: Array, first: int) -> tuple[float, float, float, fl
 def _solve(capacity: Array, relaxed: Array, steps: Array) -> Array:
     """Mobile mass and central moments, in cells, after each of `steps`. Solute moves one cell a step."""
     last = steps[-1]
-    moving, immobile, moments = np.zeros(last + 1), np.zeros(last + 1), np.empty((len(steps), 4))
+    moving = np.zeros(last + 1)
+    immobile = np.zeros(last + 1)
+    moments = np.empty((len(steps), 4))
     moving[last] = 1.0
     low, high, done = 0, 1, 0
     for step in range(1, last + 1):
@@ -97,10 +99,8 @@ def _realizations(p: SorptionParameters, times: Array, step: float, seed: list[i
     whole, part = np.divmod(times / step, 1)
     steps, where = np.unique(whole.astype(int)[:, None] + _STENCIL, return_inverse=True)
     # A cubic through the four steps around each time gives the value and the rate there.
-    to_cubic, powers = (
-        np.linalg.inv(np.vander(_STENCIL, increasing=True)),
-        np.vander(part, 4, increasing=True),
-    )
+    to_cubic = np.linalg.inv(np.vander(_STENCIL, increasing=True))
+    powers = np.vander(part, 4, increasing=True)
     value, slope = powers @ to_cubic, (powers[:, :3] * [1, 2, 3]) @ to_cubic[1:] / step
     samples = np.empty((6, p.realizations, len(times)))
     for index in tracked(range(p.realizations), "realisations"):

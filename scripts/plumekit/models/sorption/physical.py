@@ -69,7 +69,8 @@ def lens_rate(
     φ is the `capacity`, κ the lenses' `conductivity_ratio`, u the `velocity` (m/d), n_m the `mobile_porosity` and L
     the lenses' `length` (m).
     """
-    phi, kappa = _read("capacity", capacity), _read("conductivity_ratio", conductivity_ratio)
+    phi = _read("capacity", capacity)
+    kappa = _read("conductivity_ratio", conductivity_ratio)
     flushing = _read("velocity", velocity, "m/d") / _read("length", length, "m")
     cross_section = (phi / (1 + phi)) ** (2 / 3)
     flow_share = 3 * kappa / (2 + kappa)

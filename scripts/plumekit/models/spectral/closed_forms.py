@@ -79,7 +79,8 @@ def add(curves: Curves, p: SpectralParameters) -> None:
     curves.add("closed_form", "macro_steady_22", "m2/d", unit * steady(t))
     curves.add("closed_form", "macro_mixed_22", "m2/d", unit * swing**2 * mixed(t, omega))
     curves.add("closed_form", "effective_22", "m2/d", local + unit * effective(t, epsilon, omega, swing))
-    late, frequency = np.array([_LATE * scale / p.speed]), 2 * np.pi * omega * p.speed / scale
+    late = np.array([_LATE * scale / p.speed])
+    frequency = 2 * np.pi * omega * p.speed / scale
     exact = InfiniteMedium(p).straight_rates(late, p.speed, frequency)[:, 0, 0, 3] @ [1, swing**2]
     limits = {
         "limit_22": (exact, "by the exact integral"),

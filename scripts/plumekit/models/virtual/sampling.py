@@ -47,10 +47,8 @@ def _samplers(
     p: VirtualParameters, low: Array, high: Array, seed: tuple[int, int]
 ) -> tuple[list[str], Array]:
     """Those of one endless, jittered lattice that surround the plume; each keeps its place from round to round."""
-    first, last = (
-        np.floor(low / p.sampler_spacing - 0.5).astype(int),
-        np.ceil(high / p.sampler_spacing + 0.5).astype(int),
-    )
+    first = np.floor(low / p.sampler_spacing - 0.5).astype(int)
+    last = np.ceil(high / p.sampler_spacing + 0.5).astype(int)
     limits.check(
         "the number of samplers in a round",
         np.prod(last - first + 1),
@@ -89,7 +87,8 @@ def _sample(
         [np.repeat(np.rint(places / support[:2]), len(ports), axis=0), np.tile(ports, len(names))]
     )
     code = [2**42, 2**21, 1]  # one integer for each cell
-    occupied, wanted = np.rint(cloud / support).astype(int) @ code, cells.astype(int) @ code
+    occupied = np.rint(cloud / support).astype(int) @ code
+    wanted = cells.astype(int) @ code
     held = np.arange(len(cloud) + 1) if weights is None else np.r_[0, weights[np.argsort(occupied)].cumsum()]
     occupied.sort()
     counts = held[np.searchsorted(occupied, wanted, "right")] - held[np.searchsorted(occupied, wanted)]
@@ -131,12 +130,10 @@ def tracer_test(
     field = log_conductivity(p, seed)
     release, noise = (np.random.default_rng([*seed, stream]) for stream in (2, 3))
     solutes = {TRACER: p.conservative()} | ({REACTIVE: p} if p.is_reactive else {})
-    medium, starts, samples, truth = (
-        Medium.build(solutes[TRACER], seed, field),
-        _source(p, field, release),
-        [],
-        [],
-    )
+    medium = Medium.build(solutes[TRACER], seed, field)
+    starts = _source(p, field, release)
+    samples = []
+    truth = []
     for tracer, solute in solutes.items():  # the bromide leaves the medium's velocities as they are
         for time, (cloud, weights) in zip(
             map(round, p.times), _clouds(solute, medium, field, starts, threads), strict=True

@@ -122,7 +122,8 @@ def _late(particles: xr.Dataset, grid: xr.Dataset, phases: xr.Dataset) -> Iterat
 
 
 def _particles(sources: Sources, grid: xr.Dataset, phases: xr.Dataset) -> Iterator[Claim]:
-    steady, both = sources.study("cirpka_steady_particles"), sources.study("cirpka_particles")
+    steady = sources.study("cirpka_steady_particles")
+    both = sources.study("cirpka_particles")
     transient, wide = (both.sel(gradient_amplitude=amplitude) for amplitude in (AMPLITUDE, WIDE_AMPLITUDE))
     yield about(
         "particles: transient over steady transverse dispersion",

@@ -46,7 +46,8 @@ def _schematic() -> Figure:
 
 def _limits(study: xr.Dataset) -> Figure:
     figure, (ax,) = panels(height=3.0)
-    omega, unit = 1 / study["gradient_period"], parameters(study)["gradient_amplitude"] ** 2
+    omega = 1 / study["gradient_period"]
+    unit = parameters(study)["gradient_amplitude"] ** 2
     ax.plot(omega, study["closed_form_limit_22"] / unit, color=BLUE, label="closed form (41)")
     ax.plot(omega, study["fitted_limit_22"] / unit, "--", color=RED, label="its empirical fit (44)")
     ax.plot(omega, study["limit_22"] / unit, "o", color=BLACK, markersize=2, label="numerical integral (31)")

@@ -134,7 +134,8 @@ def figures(sources: Sources) -> dict[int, Figure]:
         [study.sel(gradient_amplitude=a) for a in (0, AMPLITUDE)]
         for study in map(sources.study, ("cirpka_grid", "cirpka_infinite"))
     )
-    steady, phases = sources.study("cirpka_steady_particles"), sources.study("cirpka_grid_phases")
+    steady = sources.study("cirpka_steady_particles")
+    phases = sources.study("cirpka_grid_phases")
     transient, wide = (
         sources.study("cirpka_particles").sel(gradient_amplitude=a) for a in (AMPLITUDE, WIDE_AMPLITUDE)
     )

@@ -93,7 +93,8 @@ def _sorption(study: xr.Dataset) -> Iterator[Claim]:
 
 def _decay(study: xr.Dataset) -> Iterator[Claim]:
     point, mean = study.isel(decay_slope=-1), parameters(study)["decay"]
-    relief, simulated = _last(point, "cumulant", "coefficient_H"), _last(point, "monte_carlo", "decay_rate")
+    relief = _last(point, "cumulant", "coefficient_H")
+    simulated = _last(point, "monte_carlo", "decay_rate")
     note = "The chapter's value is (4.8) as printed, b + H; ours is Monte Carlo's. "
     note += f"With the sign of b mended, the mass changes at {relief - mean:.4f}."
     yield Claim(

@@ -27,7 +27,8 @@ def published_curves(times: Array) -> Array:
 
 
 def _mass(borden: SiteResults) -> Iterator[Claim]:
-    value, bromide = borden.value, borden.moments[borden.moments["tracer"] == "bromide"].set_index("time")
+    value = borden.value
+    bromide = borden.moments[borden.moments["tracer"] == "bromide"].set_index("time")
     for tracer, recovery, variation in (("bromide", "0.89", "0.20"), ("chloride", "0.90", "0.16")):
         yield printed(f"mean recovery of {tracer}", recovery, value("recovery", tracer))
         yield printed(
@@ -40,7 +41,8 @@ def _mass(borden: SiteResults) -> Iterator[Claim]:
 
 
 def _motion(borden: SiteResults) -> Iterator[Claim]:
-    value, means = borden.value, borden.moments.groupby("time")[["z", "displacement"]].mean()
+    value = borden.value
+    means = borden.moments.groupby("time")[["z", "displacement"]].mean()
     yield printed("direction of the trajectory (degrees)", "25.5", value("direction"))
     note = "Table 3 does not give the paper's figure."
     yield printed(

@@ -14,11 +14,9 @@ from plumekit.papers.sources import Sources, curve, parameters
 
 def first_order(study: xr.Dataset, slope: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
     """The late velocity and dispersion."""
-    given, variance, velocity = (
-        parameters(study),
-        study["log_variance"],
-        study["mean_velocity"].mean("capacity_slope"),
-    )
+    given = parameters(study)
+    variance = study["log_variance"]
+    velocity = study["mean_velocity"].mean("capacity_slope")
     capacity = given["capacity"] * np.exp(slope**2 * variance / 2)
     held = 1 + capacity
     heterogeneous = (
@@ -34,7 +32,8 @@ def late(study: xr.Dataset, quantity: str, variable: str = "value") -> xr.DataAr
 def claims(sources: Sources) -> list[Claim]:
     study = sources.study("joined_solute")
     velocity, dispersion = first_order(study, study["capacity_slope"])
-    speeds, ratios = late(study, "velocity_1") / velocity, late(study, "macro_11") / dispersion
+    speeds = late(study, "velocity_1") / velocity
+    ratios = late(study, "macro_11") / dispersion
     found = [
         same(
             "the late velocity is U/(1 + ⟨φ⟩)",

@@ -17,8 +17,10 @@ _SLOPE = "Slope of ln(capacity) on ln K, β"
 def figures(sources: Sources) -> dict[int, Figure]:
     study, water = sources.study("joined_solute"), sources.study("joined_water")
     figure, (left, right) = panels(columns=2, height=3.1)
-    slopes, fine = study["capacity_slope"], xr.DataArray(np.linspace(-1.05, 1.05, 85), dims="fine")
-    (velocity, dispersion), (speeds, spreads) = first_order(study, slopes), first_order(study, fine)
+    slopes = study["capacity_slope"]
+    fine = xr.DataArray(np.linspace(-1.05, 1.05, 85), dims="fine")
+    velocity, dispersion = first_order(study, slopes)
+    speeds, spreads = first_order(study, fine)
     simulated, errors = (late(study, "macro_11", name) for name in ("value", "stderr"))
     right.axhspan(0.75, 1.25, color=GREY, alpha=0.12, linewidth=0)
     for variance, colour, marker in zip(

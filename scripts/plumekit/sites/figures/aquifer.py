@@ -163,7 +163,8 @@ def reactions(results: SiteResults) -> Figure:
     tracers = fit["reactive_tracer"].values[:_REACTIVE]
     figure, axes = panels(len(tracers), 2, height=2.7 if len(tracers) == 1 else 2.2)
     for index, tracer in enumerate(tracers):
-        rows, pair = results.moments[results.moments["tracer"] == tracer], axes[2 * index : 2 * index + 2]
+        rows = results.moments[results.moments["tracer"] == tracer]
+        pair = axes[2 * index : 2 * index + 2]
         labels = "Apparent retardation", f"In solution ({rows['mass_unit'].iloc[0]})"
         for ax, column, name, label in zip(
             pair, ("apparent_retardation", "mass"), ("retardation", "mass"), labels, strict=True

@@ -40,7 +40,8 @@ def plan_maps(plans: list[Plan]) -> Figure:
         blocks.append((plan, times, rows, columns))
         heights += [_lead_height(plan), rows * (6.6 / columns * plan.shape + 0.25) + 0.3 * bool(rows) + 0.01]
     figure = Figure(figsize=(style.PAGE, sum(heights) + 0.4), layout="constrained")
-    parts, leads = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0], []
+    parts = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
+    leads = []
     for (plan, times, rows, columns), top, bottom in zip(blocks, parts[::2], parts[1::2], strict=True):
         leads.append(lead := top.subplots())
         plan.draw(lead, times[-1])
@@ -77,10 +78,8 @@ def frames(plans: list[Plan], synthetic: bool) -> dict[str, list[list[str]]]:
     found: dict[str, list[list[str]]] = {}
     for plan in tracked(plans[: _FRAMES // 10], "tracers"):
         figure = Figure(figsize=(style.PAGE, _lead_height(plan) + 0.2), dpi=150, layout="constrained")
-        canvas, ax = (
-            FigureCanvasAgg(style.stamp_synthetic(figure) if synthetic else figure),
-            figure.subplots(),
-        )
+        canvas = FigureCanvasAgg(style.stamp_synthetic(figure) if synthetic else figure)
+        ax = figure.subplots()
         drawn = plan.draw(ax, plan.times[0])
         plan.frame(ax)
         plan.colour_bar(ax)

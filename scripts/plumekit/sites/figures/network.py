@@ -93,7 +93,8 @@ def well_series(plan: Plan, results: SiteResults, site: Site) -> Figure:
         "hspace": 0.45,
         "wspace": 0.42,
     }
-    axes, samples = figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins).ravel(), plan.samples
+    axes = figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins).ravel()
+    samples = plan.samples
     margin = (samples["date"].max() - samples["date"].min()) / 20 + pd.Timedelta(days=1)
     for ax, (name, trend) in zip(axes, trends.iterrows(), strict=False):
         ax.set_yscale("log", nonpositive="mask")
@@ -193,10 +194,8 @@ def well_worth(plans: list[Plan], results: SiteResults) -> Figure | None:
         image = ax.contourf(*plan.axes, gain, 6, cmap="Greens", alpha=0.6)
         figure.colorbar(image, cax=plan.beside(ax), label="Variance that a new well removes (%)")
         wells = results.wells[results.wells["tracer"] == plan.tracer]
-        places, spare = (
-            wells[["x", "y"]].to_numpy() - plan.origin,
-            np.arange(len(wells)) < min(5, len(wells) // 4),
-        )
+        places = wells[["x", "y"]].to_numpy() - plan.origin
+        spare = np.arange(len(wells)) < min(5, len(wells) // 4)
         ax.scatter(
             places[:, 0],
             places[:, 1],
@@ -231,7 +230,8 @@ def model_check(plans: list[Plan], results: SiteResults) -> Figure | None:
             own[name].values / (plan.thickness or 1)
             for name in ("observed", "predicted_low", "predicted", "predicted_high")
         )
-        ends, censored = np.array([np.nanmin(seen) / 5, np.nanmax(seen) * 5]), own["censored"].values < 0
+        ends = np.array([np.nanmin(seen) / 5, np.nanmax(seen) * 5])
+        censored = own["censored"].values < 0
         low, middle, high = (each.clip(ends[0] * 1.2, ends[1] / 1.2) for each in (low, middle, high))
         ax.loglog(ends, ends, color=GREY, linewidth=0.6)
         ax.plot(

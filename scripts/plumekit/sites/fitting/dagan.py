@@ -33,7 +33,8 @@ def growth(tau: Array) -> Array:
     closed = np.array([2 * large + 1.5 + 3 * e + r, -1.5 - e - r])
     # The closed form cancels at small τ.
     n, terms = _POWERS, (-np.minimum(tau, _SERIES_BELOW)[..., None]) ** _POWERS
-    e_rest, r_rest = terms @ (1 / (n * factorial(n))), terms @ (-3 * (n + 1) / factorial(n + 2))
+    e_rest = terms @ (1 / (n * factorial(n)))
+    r_rest = terms @ (-3 * (n + 1) / factorial(n + 2))
     return np.where(tau < _SERIES_BELOW, np.array([3 * e_rest + r_rest, -e_rest - r_rest]), closed)
 
 

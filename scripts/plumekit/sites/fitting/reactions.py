@@ -46,7 +46,8 @@ class _Problem:
     scales: Array
 
     def __post_init__(self) -> None:
-        self.times, self.water_times = self.own["time"].to_numpy(), self.water["time"].to_numpy()
+        self.times = self.own["time"].to_numpy()
+        self.water_times = self.water["time"].to_numpy()
         self.span = self.times.max()
         self.observed = [
             np.log(self.own["mass"].to_numpy()),
@@ -69,10 +70,8 @@ class _Problem:
         """The logarithm of the mass, the travel from s₀, and the water's."""
         retardation, decay, *zone = self.quantities(x)
         mobile, travelled = one_zone(zone[0], zone[1], times) if zone else (np.ones(len(times)), times)
-        velocity, injected = (
-            self.velocity * np.exp(x[self.size]),
-            np.log(self.injected) if self.injected else x[-1],
-        )
+        velocity = self.velocity * np.exp(x[self.size])
+        injected = np.log(self.injected) if self.injected else x[-1]
         return (
             injected + np.log(mobile / retardation) - decay * times,
             velocity * travelled / retardation,
@@ -164,7 +163,9 @@ def _add_tracer(
     findings: Findings, tracer: str, own: pd.DataFrame, water: pd.DataFrame, velocity: float
 ) -> dict[str, Array]:
     """Returns the curves to be drawn."""
-    curves, scores, times = dict[str, Array](), dict[str, float](), np.maximum(findings.elapsed, 1e-6)
+    curves = dict[str, Array]()
+    scores = dict[str, float]()
+    times = np.maximum(findings.elapsed, 1e-6)
     for model, size in MODELS.items():
         length = 0.02 * velocity * own["time"].max()
         problem = _Problem(
@@ -184,7 +185,8 @@ def _add_tracer(
         findings.extend("reactions", [*rows, (tracer, model, "aicc", scores[model], np.nan, np.nan, "1")])
         mass, travel, water_travel = problem.curves(fit.x, times)
         curves |= {f"{model}_mass": np.exp(mass), f"{model}_retardation": water_travel / travel}
-    travel, error = own["displacement"] - problem.start(fit.x), 1.645 * problem.scales[1] / problem.weights[1]
+    travel = own["displacement"] - problem.start(fit.x)
+    error = 1.645 * problem.scales[1] / problem.weights[1]
     for end, distance in (("", travel), ("_low", travel + error), ("_high", travel - error)):
         apparent = problem.curves(fit.x, problem.times)[2] / distance.where(distance > 0)
         findings.moments.loc[own.index, f"apparent_retardation{end}"] = apparent
@@ -209,10 +211,8 @@ def _lag_notes(rows: pd.DataFrame) -> list[str]:
 
 
 def add_reactions(findings: Findings, velocity: Estimate | None, direction: float) -> None:
-    moments, reactive = (
-        findings.moments,
-        [name for name, tracer in findings.site.tracers.items() if tracer.reactive],
-    )
+    moments = findings.moments
+    reactive = [name for name, tracer in findings.site.tracers.items() if tracer.reactive]
     if velocity is None:
         findings.notes += [
             "Skipped the reactions: they need a known release, and a conservative tracer that moves."

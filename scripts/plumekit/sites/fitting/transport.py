@@ -48,7 +48,8 @@ def add_trajectory(findings: Findings) -> float:
     moments["displacement"] = travelled - travelled[rows.index][rows["time"] == rows["time"].min()].mean()
     moments["offset"] = centres @ np.array([-along[1], along[0]])
 
-    rows, direction = moments.loc[rows.index], float(np.degrees(np.arctan2(along[1], along[0])))
+    rows = moments.loc[rows.index]
+    direction = float(np.degrees(np.arctan2(along[1], along[0])))
     tilt, _ = regression.line(
         rows["displacement"], rows["offset"], error_along(rows, direction + 90), rows["time"]
     )

@@ -23,7 +23,8 @@ def mann_kendall(years: Array, values: Array) -> tuple[int, float, float, float,
     earlier, later = np.triu_indices(n := len(values), 1)
     if n < 2:
         return 0, np.nan, np.nan, np.nan, np.nan
-    rises, ties = values[later] - values[earlier], np.unique(values, return_counts=True)[1]
+    rises = values[later] - values[earlier]
+    ties = np.unique(values, return_counts=True)[1]
     score = int(np.sign(rises).sum())
     error = np.sqrt((n * (n - 1) * (2 * n + 5) - np.sum(ties * (ties - 1) * (2 * ties + 5))) / 18)
     p = 2 * ndtr(-abs(score - np.sign(score)) / error) if error else 1.0

@@ -17,11 +17,9 @@ _CHANCES = (0.05, 0.5, 0.95)
 
 
 def _layers(plume: xr.Dataset, site: Site) -> Iterator[tuple[str, float, str, Array]]:
-    values, unit, settings = (
-        plume["depth_integral"].values,
-        plume["unit"].item(),
-        site.tracer(plume["tracer"].item()),
-    )
+    values = plume["depth_integral"].values
+    unit = plume["unit"].item()
+    settings = site.tracer(plume["tracer"].item())
     if site.thickness:
         quantity, values = "concentration", values / site.thickness + settings.background
     else:

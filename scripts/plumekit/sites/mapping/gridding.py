@@ -54,7 +54,8 @@ def _map_round(samplers: pd.DataFrame, network: Network, x: Array, y: Array, sit
         )
     areas = simpson_weights(y)[rows] * simpson_weights(x)[columns]
 
-    values, settings = samplers["integral"].to_numpy(), site.tracer(samplers["tracer"].iloc[0])
+    values = samplers["integral"].to_numpy()
+    settings = site.tracer(samplers["tracer"].iloc[0])
     outer = network.depth_inside(network.points) < np.median(network.neighbour_distances) / 4
     result: dict[str, Any] = {
         "level": samplers["level"].iloc[0],

@@ -108,7 +108,9 @@ def moment_errors(
     e is the envelope (g/m²), C_ε the covariance of ε (1), and wᵢ the samplers' `weights` in each moment. `amounts` are
     the map's at each of `nodes`. The freedom is Satterthwaite's, (Σ s)²/Σ s², with s each sampler's share of the mass.
     """
-    points, values, noise = network.points, samplers["integral"].to_numpy(), samplers["noise"].to_numpy()
+    points = network.points
+    values = samplers["integral"].to_numpy()
+    noise = samplers["noise"].to_numpy()
     spacing = network.spacing_near(values)
     raster = _Raster(points, spacing)
     envelope = _envelope(raster, plume, nodes, amounts, spacing)

@@ -158,7 +158,8 @@ def _header_unit(table: Table, column: int) -> str:
 
 
 def find_analytes(table: Table, site: Site) -> list[Analytes]:
-    wide, count = {} if "tracer" in table else _wide_columns(table, site), len(table.rows)
+    wide = {} if "tracer" in table else _wide_columns(table, site)
+    count = len(table.rows)
     if not wide:
         if "concentration" not in table:
             raise table.missing("concentration", ", or head a column with each name under `tracers`")

@@ -65,7 +65,8 @@ def read_cores(site: Site) -> Records:
         if faulty.any():
             raise table.fault(int(np.argmax(faulty)), column, cause)
 
-    notes, again = list(table.notes), measured & lines.duplicated([*place, "conductivity"])
+    notes = list(table.notes)
+    again = measured & lines.duplicated([*place, "conductivity"])
     if (
         not (table.unit("conductivity") or any(table.text("unit")))
         and table.text("conductivity")[int(np.argmax(measured))][-1:].isdigit()

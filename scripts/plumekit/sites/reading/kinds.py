@@ -15,7 +15,8 @@ def _mixture(table: Table, own: pd.DataFrame, odd: pd.Series, cause: str) -> Inp
 
 
 def _one_fraction(table: Table, own: pd.DataFrame, site: Site) -> pd.Series:
-    reasons, present = own["left_out"], [name for name in ("total", "filtered") if own[name].any()]
+    reasons = own["left_out"]
+    present = [name for name in ("total", "filtered") if own[name].any()]
     if len(present) == 2 and site.fraction is None:
         cause = "has both total and filtered results. Choose with `fraction: filtered` or `fraction: total`."
         raise _mixture(table, own, own["total"], cause)
@@ -49,7 +50,8 @@ def _one_unit(table: Table, own: pd.DataFrame, site: Site) -> pd.DataFrame:
 
 def _one_basis(table: Table, own: pd.DataFrame, site: Site) -> pd.DataFrame:
     """Of a result that is given twice, one counts. Any other is converted."""
-    name, basis = own["tracer"].iloc[0], own["basis"].where(own["basis"] != "", own["named_basis"])
+    name = own["tracer"].iloc[0]
+    basis = own["basis"].where(own["basis"] != "", own["named_basis"])
     stated, chosen = sorted(set(basis) - {""}), site.tracer(name).basis
     unstated = (basis == "") & own["concentration"].notna()
     if (

@@ -103,7 +103,8 @@ def read_marks(
             marks[effect] |= applies
 
     # A name such as 'Boron, dissolved' gives the fraction where no column does.
-    written, unstated = np.asarray(analytes.written, object)[indices], ~(marks["total"] | marks["filtered"])
+    written = np.asarray(analytes.written, object)[indices]
+    unstated = ~(marks["total"] | marks["filtered"])
     named = by_row(
         written,
         lambda text: " ".join(vocabulary.spelt_out("fraction", table.legend.get(simplified(text), text))),

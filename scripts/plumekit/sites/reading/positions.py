@@ -171,7 +171,9 @@ def _looked_up(samples: Table, locations: Table, lengths: pd.DataFrame) -> pd.Da
             )
         )
 
-    values, first, alike = lengths.to_numpy(), dict[tuple[str, str], int](), dict[object, set[int]]()
+    values = lengths.to_numpy()
+    first = dict[tuple[str, str], int]()
+    alike = dict[object, set[int]]()
     for index, (name, port) in enumerate(keys(locations)):
         earlier = first.setdefault((name_key(name), port), index)
         alike.setdefault((loose_key(name), port), set()).add(earlier)

@@ -80,7 +80,8 @@ def to_degrees(x: Array, y: Array, source: str) -> tuple[Array, Array]:
 
 def looks_like_degrees(x: pd.Series, y: pd.Series) -> bool:
     """A small patch, far from zero, within the range of longitudes."""
-    reach, extent = max(x.abs().max(), y.abs().max()), max(x.max() - x.min(), y.max() - y.min())
+    reach = max(x.abs().max(), y.abs().max())
+    extent = max(x.max() - x.min(), y.max() - y.min())
     is_fine = bool(((100 * x).round() - 100 * x).abs().max() > 1e-6)
     return bool(
         reach <= 180

@@ -29,7 +29,8 @@ def _tables(site: Site) -> list[Table]:
     """The samples, and the locations: a second file, or else a second table of the first."""
     assert site.samples
     table = read_table(site.samples, COLUMNS, site, wanted=["date"])
-    form, wanted = site.model_copy(update={"sheet": site.locations_sheet}), ["x", "longitude"]
+    form = site.model_copy(update={"sheet": site.locations_sheet})
+    wanted = ["x", "longitude"]
     if site.locations:
         return [table, read_table(site.locations, positions.COLUMNS, form, wanted)]
     if not positions.has_plan(table) and (

@@ -38,10 +38,8 @@ def _rounds(rows: pd.DataFrame) -> Rounds:
     means = rows.assign(error=standard_errors(rows, "cov_ll") / rows["cov_ll"], wander=wander).groupby("time")
     table = means[["cov_ll", "error", "displacement", "wander"]].mean().reset_index()
     if not table["error"].any() and logs.var().count() >= 3:
-        table["error"], table["wander"] = (
-            np.sqrt(logs.var().mean()),
-            np.sqrt(means["displacement"].var().mean()),
-        )
+        table["error"] = np.sqrt(logs.var().mean())
+        table["wander"] = np.sqrt(means["displacement"].var().mean())
     table = table.iloc[np.unique(np.linspace(0, len(table) - 1, _MOST_ROUNDS).round().astype(int))]
     times, variances, errors, distances, wander = table.to_numpy().T
     return Rounds(
@@ -55,10 +53,8 @@ def _rounds(rows: pd.DataFrame) -> Rounds:
 
 def _plume(findings: Findings, rows: pd.DataFrame, velocity: float) -> FinitePlume:
     site, first = findings.site, rows[rows["time"] == rows["time"].min()]
-    upright, height = (
-        first.get("cov_zz", pd.Series(np.nan)).mean(),
-        site.aquifer.source_height or site.thickness,
-    )
+    upright = first.get("cov_zz", pd.Series(np.nan)).mean()
+    height = site.aquifer.source_height or site.thickness
     if not upright > 0:
         upright = (height or _SOURCE_HEIGHT) ** 2 / 12
         if not height:
@@ -90,14 +86,16 @@ def _prior(ranges: dict[str, tuple[float, float]], cores: CoreFit | None) -> Pos
     """The grid closes in on what is known, so that a narrow range is still resolved."""
     windows, measured = dict(ranges), []
     if cores:
-        (centre, covariance), measured = cores.posterior.as_normal(), [0, *np.flatnonzero(cores.resolved) + 1]
+        centre, covariance = cores.posterior.as_normal()
+        measured = [0, *np.flatnonzero(cores.resolved) + 1]
         windows |= {
             NAMES[i]: (centre[i], covariance[i, i] ** 0.5) for i in measured if NAMES[i] not in ranges
         }
     axes = []
     for name, (least, most, cells) in GRID.items():
         middle, spread = windows.get(name, (0, np.inf))
-        low, high = max(np.log(least), middle - 4 * spread), min(np.log(most), middle + 4 * spread)
+        low = max(np.log(least), middle - 4 * spread)
+        high = min(np.log(most), middle + 4 * spread)
         if not np.log(least) < middle < np.log(most):
             raise _Obstacle(f"the cores' {_WORDS[name]} lies beyond its grid, {least:g} to {most:g}")
         axes.append(low + (np.arange(cells) + 0.5) * (high - low) / cells)
@@ -169,7 +167,8 @@ def _add_forecast(findings: Findings, rounds: Rounds, plume: FinitePlume, poster
         "distance": "forecast distance",
     }
     for name, estimates in predict(rounds, plume, posterior, times).items():
-        unit, values = "m" if name == "distance" else "m2", np.array(list(map(astuple, estimates)))
+        unit = "m" if name == "distance" else "m2"
+        values = np.array(list(map(astuple, estimates)))
         for end, column in zip(("", "_low", "_high"), values.T, strict=True):
             findings.keep(
                 f"outlook_{name}{end}",

@@ -58,9 +58,11 @@ def _evidence(points: Array, values: Array, scales: list[Array]) -> Array:
     """By nugget and both scales: ln |R|, ln 1ᵀR⁻¹1, the mean, and ln of the residuals' quadratic form."""
     groups, exists = _groups(points)
     lags = (points[groups][:, :, None] - points[groups][:, None]) ** 2
-    flat, upright = (lags[..., 0] + lags[..., 1]).astype(np.float32), lags[..., 2].astype(np.float32)
+    flat = (lags[..., 0] + lags[..., 1]).astype(np.float32)
+    upright = lags[..., 2].astype(np.float32)
     linked, size = exists[:, :, None] & exists[:, None], groups.shape[1]
-    last, found = np.eye(size)[None, :, -1:], np.empty((4, len(_NUGGETS), *map(len, scales)))
+    last = np.eye(size)[None, :, -1:]
+    found = np.empty((4, len(_NUGGETS), *map(len, scales)))
     for i, j in tracked(list(np.ndindex(found.shape[2:])), "cores"):
         near = (
             np.exp(-np.sqrt(flat / np.float32(scales[0][i] ** 2) + upright / np.float32(scales[1][j] ** 2)))
@@ -98,10 +100,8 @@ def variograms(points: Array, values: Array) -> pd.DataFrame:
     tolerance = np.median(np.diff(levels)) / 2 if len(levels) > 1 else 0.0
     pairs: dict[str, list[Array]] = {"horizontal": [], "vertical": []}
     for i in range(len(values) - 1):
-        flat, upright = (
-            np.hypot(*(points[i + 1 :, :2] - points[i, :2]).T),
-            np.abs(points[i + 1 :, 2] - points[i, 2]),
-        )
+        flat = np.hypot(*(points[i + 1 :, :2] - points[i, :2]).T)
+        upright = np.abs(points[i + 1 :, 2] - points[i, 2])
         halves = (values[i + 1 :] - values[i]) ** 2 / 2
         pairs["vertical"].append(np.array([upright, halves])[:, (flat == 0) & (upright > 0)])
         pairs["horizontal"].append(np.array([flat, halves])[:, (flat > 0) & (upright <= tolerance)])

@@ -106,7 +106,8 @@ def log_likelihood(rounds: Rounds, plume: FinitePlume, logs: Array) -> tuple[Arr
 
 def _mixture(means: Array, variances: Array, weights: Array | None = None) -> Array:
     """The median and the 90 % interval of a mixture of normal distributions, for each column."""
-    spreads, levels = np.sqrt(np.maximum(variances, 1e-18)), np.array([0.5, 0.05, 0.95])[:, None]
+    spreads = np.sqrt(np.maximum(variances, 1e-18))
+    levels = np.array([0.5, 0.05, 0.95])[:, None]
     low, high = (
         np.tile(each, (3, 1))
         for each in ((means - 4 * spreads).min(axis=0), (means + 4 * spreads).max(axis=0))

@@ -42,11 +42,9 @@ class Draws:
     @classmethod
     def of(cls, model: Model, nodes: Array) -> Self:
         """By Matheron's rule: a free field, plus the kriged difference between the posterior and it at the wells."""
-        random, points, kernel = (
-            np.random.default_rng(_SEED),
-            model.results.points,
-            model.kernel(model.scales),
-        )
+        random = np.random.default_rng(_SEED)
+        points = model.results.points
+        kernel = model.kernel(model.scales)
         _, mean, factor = model.solve(model.scales)
         noise = random.normal(size=(len(mean), DRAWS // 2))
         unknowns = np.column_stack(

@@ -138,10 +138,8 @@ def _map_tracer(
     for index, _, own in rounds:
         found["samplers"][index], found["level"][index] = len(own), own["level"].iloc[0]
         found["open_vertically"][index] = own["open_ended"].any()
-        found["observed"][index, own["well"]], found["censored"][index, own["well"]] = (
-            values[own.index],
-            side[own.index],
-        )
+        found["observed"][index, own["well"]] = values[own.index]
+        found["censored"][index, own["well"]] = side[own.index]
     if (side < 0).all():  # never detected: there is no plume to fit
         for name in ("depth_integral", "exceedance"):
             found[name][[index for index, *_ in rounds]] = np.where(
@@ -149,17 +147,13 @@ def _map_tracer(
             )
         for index, *_ in rounds:
             found["totals"][index, [0, -1]] = [[0], [0 * threshold]]
-            found["open_sides"][index], found["nondetect_integral"][index] = (
-                0,
-                np.median(values) * inside.sum() * cell,
-            )
+            found["open_sides"][index] = 0
+            found["nondetect_integral"][index] = np.median(values) * inside.sum() * cell
         return
 
-    top, middle, size = (
-        values[side >= 0].max(),
-        network.points.mean(axis=0),
-        np.sqrt(network.points.var(axis=0).sum()),
-    )
+    top = values[side >= 0].max()
+    middle = network.points.mean(axis=0)
+    size = np.sqrt(network.points.var(axis=0).sum())
     first, span = rows["time"].min(), np.ptp(rows["time"].to_numpy())
 
     def scaled(time: Any) -> Any:
@@ -229,10 +223,8 @@ def map_together(integrals: pd.DataFrame, site: Site) -> xr.Dataset:
         **{axis: (integrals[axis] - at).round(7) for axis, at in zip("xy", origin, strict=True)},
     )
     for index, tracer in enumerate(tracked(tracers, "tracers")):
-        rows, settings = (
-            local[local["tracer"] == tracer].sort_values(["well", "time"], ignore_index=True),
-            site.tracer(tracer),
-        )
+        rows = local[local["tracer"] == tracer].sort_values(["well", "time"], ignore_index=True)
+        settings = site.tracer(tracer)
         threshold = ((settings.threshold or np.nan) - settings.background) * rows["height"].median()
         _map_tracer(rows, x, y, times, threshold, {name: values[index] for name, values in data.items()})
     data["totals"][:, :, 1:3] += origin[:, None]

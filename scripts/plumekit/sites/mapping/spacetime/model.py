@@ -163,11 +163,9 @@ class Model:
 
     def refine(self, move: bool) -> None:
         """One damped step: renew the stand-ins and the noise, and if asked, move θ towards its mean."""
-        data, (mean, covariance), (rows, gap, weights) = (
-            self.results,
-            self.posterior(),
-            self.equations(self.scales),
-        )
+        data = self.results
+        mean, covariance = self.posterior()
+        rows, gap, weights = self.equations(self.scales)
         fitted, variance = np.empty((2, len(gap)))
         for well, part in enumerate(np.split(np.arange(len(gap)), data.starts[1:])):
             at = self.columns(well)

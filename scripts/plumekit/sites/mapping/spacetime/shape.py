@@ -73,7 +73,8 @@ class Prior:
 
 def _crest(points: Array, t: Array, u: Array, count: int) -> Array:
     """The highest well's ln c through time, as peak, fading and swings. It keeps the ridge from soaring in a gap."""
-    times, well = np.linspace(-1, 1, 41), np.unique(points, axis=0, return_inverse=True)[1]
+    times = np.linspace(-1, 1, 41)
+    well = np.unique(points, axis=0, return_inverse=True)[1]
     highest = np.max([np.interp(times, t[well == each], u[well == each]) for each in np.unique(well)], axis=0)
     design = np.column_stack([np.ones(len(times)), times, waves(times, count)[:, 1:]])
     stiffness = np.diag(np.r_[0, 0, 3 * np.arange(1, count) ** 2.0])

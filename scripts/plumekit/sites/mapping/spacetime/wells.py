@@ -45,19 +45,16 @@ def left_out(draws: Draws, u: Array, edge: float, t: float) -> Iterator[LeftOut]
     expected to, as a share of each: the larger of the two.
     """
     model = draws.model
-    (mean, covariance), (rows, gap, weights) = model.posterior(), model.equations(model.scales)
-    shared, noise = (
-        covariance @ _sensitivities(draws, u, edge, t),
-        model.noise(model.scales) / model.inflation,
-    )
+    mean, covariance = model.posterior()
+    rows, gap, weights = model.equations(model.scales)
+    shared = covariance @ _sensitivities(draws, u, edge, t)
+    noise = model.noise(model.scales) / model.inflation
     for well, part in enumerate(np.split(np.arange(len(gap)), model.results.starts[1:])):
         at, root = model.columns(well), np.sqrt(weights[part])
         scaled, own = rows[part] * root[:, None], covariance[np.ix_(at, at)]
         remaining = np.eye(len(part)) * (1 + 1e-9) - scaled @ own @ scaled.T
-        misfit, pull = (
-            root * gap[part] - scaled @ mean[at],
-            np.hstack([scaled @ own @ rows[part].T, scaled @ shared[at]]),
-        )
+        misfit = root * gap[part] - scaled @ mean[at]
+        pull = np.hstack([scaled @ own @ rows[part].T, scaled @ shared[at]])
         solved = solve(remaining, pull, assume_a="sym", check_finite=False)
         shift, gained = -misfit @ solved, np.sum(pull * solved, axis=0)
         centre = model.ridge[part] + model.theta[shape.BASE] + rows[part] @ mean[at] + shift[:-2]
@@ -72,7 +69,8 @@ def left_out(draws: Draws, u: Array, edge: float, t: float) -> Iterator[LeftOut]
 def gains(draws: Draws, u: Array, totals: Array) -> Array:
     """For a new well at each node: the share that it removes of the variance of `totals`, by quantity and draw."""
     scales = draws.model.scales
-    off, spread = u - u.mean(axis=1, keepdims=True), totals - totals.mean(axis=1, keepdims=True)
+    off = u - u.mean(axis=1, keepdims=True)
+    spread = totals - totals.mean(axis=1, keepdims=True)
     noise = (POWER * scales.noise * u.mean(axis=1)) ** 2 + scales.least_noise**2
     explained = (off @ spread.T / u.shape[1]) ** 2 / (off.var(axis=1) + noise)[:, None]
     return np.mean(explained / (spread.var(axis=1) + 1e-300), axis=1)
