@@ -9,9 +9,8 @@ from scipy.ndimage import gaussian_filter, map_coordinates
 from scipy.spatial import Delaunay
 from scipy.special import erf, erfc
 
-Field = Callable[
-    [float], np.ndarray
-]  # from the share of the record that has passed, to concentrations on the lattice
+# From the share of the record that has passed, to concentrations on the lattice.
+Field = Callable[[float], np.ndarray]
 STEP, THICKNESS, POROSITY = 2.0, 5.0, 0.3
 S, N = np.meshgrid(np.arange(-120, 600, STEP), np.arange(-200, 200, STEP), indexing="ij")
 REPORTED = 1000  # seeds from here on chose no constant

@@ -96,9 +96,8 @@ def reading() -> Iterator[Row]:
     times = []
     with TemporaryDirectory() as folder, ProcessPoolExecutor(1) as pool:
         for rows in (100_000, 1_000_000):
-            pool.submit(
-                _export, path := Path(folder, "synthetic.csv"), rows
-            ).result()  # its memory is not ours
+            # Its memory is not ours.
+            pool.submit(_export, path := Path(folder, "synthetic.csv"), rows).result()
             times.append(seconds(partial(_read, path), 1))
     yield Row(
         "reading",

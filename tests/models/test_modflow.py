@@ -43,9 +43,8 @@ def test_the_paths_are_modpaths(tmp_path, rule):
     )
     labels = ["particle", "event", "layer", "row", "column", "sink"]
     assert ours[labels].astype(str).values.tolist() == theirs[labels].astype(str).values.tolist()
-    assert_allclose(
-        ours[["x", "y", "z"]], theirs[["x", "y", "z"]], rtol=0, atol=0.005
-    )  # the least cell is 5 m
+    # The least cell is 5 m.
+    assert_allclose(ours[["x", "y", "z"]], theirs[["x", "y", "z"]], rtol=0, atol=0.005)
     assert_allclose(ours["time"], theirs["time"], rtol=1e-4)
 
 

@@ -135,6 +135,5 @@ def test_errors_and_coverage_on_networks_that_chose_no_constant():
     assert found["mass error, sparse"] <= 0.25
     assert found["area error"] <= 0.15
     assert found["mass ratio"] <= 2.5
-    assert (
-        min(found["mass held"], found["area held"]) >= 0.8
-    )  # a share of 24 networks is uncertain by 6 points
+    # A share of 24 networks is uncertain by 6 points.
+    assert min(found["mass held"], found["area held"]) >= 0.8

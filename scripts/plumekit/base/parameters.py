@@ -25,9 +25,8 @@ class ModelParameters(Settings):
     headline: ClassVar[tuple[str, ...]] = ()  # the quantities that a study's figure shows
     environment: ClassVar[str] = "studies"  # in envs/
     has_map: ClassVar[bool] = False
-    joined_tables: ClassVar[
-        tuple[str, ...]
-    ] = ()  # those of `tables` that a sweep joins, with a column for each key
+    # Those of `tables` that a sweep joins, with a column for each key.
+    joined_tables: ClassVar[tuple[str, ...]] = ()
 
     def parts(self) -> list[tuple[Self, int]]:
         """The independent jobs of one point: the parameters and the realisation of each."""

@@ -304,9 +304,8 @@ def read_curves(form: Breakthrough) -> Data:
                 f"{table.source}, row {rows['row'].min()}: "
                 f"a curve needs {_FEWEST} detections after the start, not all alike. Add some."
             )
-        levels = (
-            rows["concentration"].fillna(detected[detected > 0].min()).to_numpy()
-        )  # a limit that is not stated
+        # The least detected value stands for a limit that is not stated.
+        levels = rows["concentration"].fillna(detected[detected > 0].min()).to_numpy()
         curves.append(
             Curve(
                 tracer,

@@ -26,9 +26,8 @@ class Lines:
         for job in events.finished[self.shown :]:
             self.shown += 1
             text = f"{job.name}: {job.done}"
-            if (
-                text != self.last[0] or now - self.last[1] > _LINE_SECONDS
-            ):  # a sweep may have thousands of jobs
+            # A sweep may have thousands of jobs.
+            if text != self.last[0] or now - self.last[1] > _LINE_SECONDS:
                 self.last = text, now
                 print(f"[{self.shown}/{events.total}] {text}", file=self.screen, flush=True)
         for number, job in list(events.running.items())[:_LIVE_ROWS]:

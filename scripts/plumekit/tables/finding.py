@@ -22,9 +22,8 @@ class Block:
     above: list[Row]
     header: Row
     body: list[Row]
-    elsewhere: dict[int, str] = field(
-        default_factory=dict
-    )  # the sheet's other rows, and why they are not used
+    # The sheet's other rows, and why they are not used.
+    elsewhere: dict[int, str] = field(default_factory=dict)
     note: str = ""
 
 

@@ -40,9 +40,8 @@ def read_sheets(path: Path, encoding: str | None, notes: list[str]) -> dict[str,
     raw = path.read_bytes()
     if raw.startswith(_WORKBOOK_SIGNATURES):
         return _workbook(path, raw)
-    raw = _decode(
-        path, raw, encoding, notes
-    ).encode()  # as text, a large file would take four times the memory
+    # As text, a large file would take four times the memory.
+    raw = _decode(path, raw, encoding, notes).encode()
     return {"": _filled(path, _split(path, raw))}
 
 

@@ -52,9 +52,8 @@ def minutes(seconds: float) -> int:
 
 
 class Layout:
-    latest: ClassVar["Layout | None"] = (
-        None  # the one that the Snakefile loaded, for `plumekit run` to name jobs by
-    )
+    # The one that the Snakefile loaded, for `plumekit run` to name jobs by.
+    latest: ClassVar["Layout | None"] = None
 
     def __init__(self, project: Project, source: str, faults: list[str]) -> None:
         """Holds what is sound. `faults` are those found so far; `source` names the config in messages."""

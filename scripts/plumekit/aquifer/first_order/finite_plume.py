@@ -19,9 +19,8 @@ from scipy.stats import qmc
 from plumekit.base.arrays import Array
 
 _STEPS, _REACHES = (0.25, 0.6, 0.6), (1e3, 1e3, 1e4)  # of the lattice in asinh k; in 1/m
-_DAMPED = (
-    12  # radians; waves that have turned further than this are too fast for the lattice, and average out
-)
+# Waves that have turned by more radians than this are too fast for the lattice, and average out.
+_DAMPED = 12
 _LINEAR_NODES, _PAIR_NODES = 2**12, 2**16
 _CHUNK = 2**12
 
@@ -111,9 +110,8 @@ class FinitePlume:
         for part in np.array_split(u, -(-len(u) // _CHUNK)):
             k, volumes = unit * np.sinh(part), 8 * np.prod(unit * np.cosh(part) * _STEPS, axis=1)
             along, rate, g, passed = self._waves(k)
-            turned = (1 - rate * g) * -np.expm1(
-                -((rate.imag * self.times / _DAMPED) ** 4)
-            )  # what damping removes
+            # What damping removes.
+            turned = (1 - rate * g) * -np.expm1(-((rate.imag * self.times / _DAMPED) ** 4))
             ensemble = 2 * ((self.times - g - turned / rate) / rate).real
             centre = np.abs(g) ** 2 + 2 * turned.real / np.abs(rate) ** 2
             total += self._spectrum(k) @ ((along * volumes)[:, None] * (ensemble - passed**2 * centre))

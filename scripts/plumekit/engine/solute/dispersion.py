@@ -74,9 +74,8 @@ def _factor(row: Any, gradient: Any, constants: Any) -> Any:
     yx, zx = (along - across) * uv * inverse, (along - upright) * uw * inverse
     whole = across * uu + along * vv + upright * ww + dy * row[7]
     yy = _root(whole - yx * yx)
-    zy = where(
-        yy * yy > 1e-6 * whole + _TINY, ((along - upright) * vw - yx * zx) / yy, 0
-    )  # rounding, if the tensor is flat
+    # In a flat tensor, yy is only rounding.
+    zy = where(yy * yy > 1e-6 * whole + _TINY, ((along - upright) * vw - yx * zx) / yy, 0)
     zz = _root(upright * (uu + vv) + along * ww + dz * row[7] - zx * zx - zy * zy)
     x, y, z = even_x + uneven * row[3], even_y + uneven * row[4], even_z + uneven * row[5]
     return xx * x, yx * y, yy * y, zx * z, zy * z, zz * z

@@ -27,12 +27,8 @@ from plumekit.engine.tracking.batch import (
 )
 from plumekit.engine.tracking.tracker import find_exits, move
 
-HAZARD, EXPOSURE, KEPT, ROWS = (
-    8,
-    9,
-    10,
-    19,
-)  # EXPOSURE is ∫Y′ dt, for decay; the rows behind are those of a jump
+# EXPOSURE is ∫Y′ dt, for decay; the rows behind are those of a jump.
+HAZARD, EXPOSURE, KEPT, ROWS = 8, 9, 10, 19
 UPTAKE, FIELD = 6, 7  # of a cell's row in the table, behind its faces: Σ αφ in 1/d, and Y′ = ln(K/K_g)
 SINK = 1e30
 _MAX_PASSES = 10_000_000  # in one step; each exchange takes one

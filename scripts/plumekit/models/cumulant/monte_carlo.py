@@ -49,9 +49,8 @@ def _media(p: CumulantParameters, count: int, random: np.random.Generator) -> Ar
             if p.covariance == "gaussian"
             else 1 / np.abs(random.standard_normal((count, 1, modes)))
         )
-    media[:, 3] = random.standard_cauchy((count, modes)) / (
-        p.correlation_time or np.inf
-    )  # gives exp(−lag/T_c)
+    # Cauchy frequencies give the correlation exp(−lag/T_c).
+    media[:, 3] = random.standard_cauchy((count, modes)) / (p.correlation_time or np.inf)
     media[:, :4] /= 2 * np.pi
     media[:, 4] = random.random((count, modes))
     media[:, 8] = np.sqrt(2 * p.log_variance / modes)

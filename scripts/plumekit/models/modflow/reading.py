@@ -152,9 +152,8 @@ class Run:
         for axis, (at, cells) in enumerate(self.links):
             inflow = np.zeros(np.prod(shape), np.float32)
             inflow[cells] = flows[at] / self.files.days
-            padding = [
-                (axis == each == 0, axis == each != 0) for each in range(3)
-            ]  # the face that no cell names
+            # The face that no cell names.
+            padding = [(axis == each == 0, axis == each != 0) for each in range(3)]
             faces.append(np.pad(upright(inflow if axis else -inflow, shape), np.array(padding, int)))
         for layer in reversed(range(shape[2])):
             through = self.grid.passes_through[..., layer]

@@ -27,8 +27,7 @@ METHOD = "particles"
 _WINDOW = 0.1
 # Standard deviations of a jump, by which a walk that is seen only at its steps arrives late (Siegmund 1979).
 _OVERSHOOT = 0.5826
-# A block's sums, in order: Σw, ΣwX, ΣwXX; for the pairs Σww′ and ½ Σww′ΔXΔX; what started; and
-# arrivals.
+# A block's sums, in order: Σw, ΣwX, ΣwXX; for the pairs Σww′ and ½ Σww′ΔXΔX; what started; and arrivals.
 _FIRST, _SECOND, _PAIRS, _APART, _STARTED, _ARRIVED = 1, 4, 13, 14, 23, 24
 
 
@@ -177,9 +176,8 @@ def add_moments(curves: Curves, p: ParticleParameters, box: Box, at: Array, thre
             return np.stack([now, (after - before) / span], axis=-2)
 
         found.append(_jackknife(blocks, with_rates))
-    values, rates = np.moveaxis(
-        np.array(found), (2, 1, 0), (0, 1, 2)
-    )  # each by value and error, time and statistic
+    # Each by value and error, time and statistic.
+    values, rates = np.moveaxis(np.array(found), (2, 1, 0), (0, 1, 2))
     places = np.array([3 * row + column for row, column in entries(p.dimensions)])
     for kind, first in zip(KINDS, (_SECOND, _APART), strict=True):
         add_tensor(curves, METHOD, kind, "m2/d", *rates[..., first + places] / 2)

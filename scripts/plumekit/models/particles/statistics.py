@@ -68,9 +68,8 @@ def moments(sums: Sums, time: int, groups: int) -> tuple[Array, Array]:
     waves = fft.fftn(_lattice(bins)[occupied], axes=_BLOCKS, norm="ortho")
     powers = _with_displacement(waves) / counts.sum()
     covariances[0] += powers.sum(axis=_BLOCKS)
-    variance[0] = (
-        np.sqrt(variance[0]) + np.sqrt((powers**2).sum(axis=_BLOCKS))
-    ) ** 2  # they rise and fall together
+    # The two parts rise and fall together, so their errors add.
+    variance[0] = (np.sqrt(variance[0]) + np.sqrt((powers**2).sum(axis=_BLOCKS))) ** 2
     return np.array([mean, np.sqrt(mean_variance)]), np.array([covariances, np.sqrt(variance)])
 
 

@@ -66,9 +66,8 @@ def _small_png(canvas: FigureCanvasAgg) -> str:
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3]).quantize(
         128, Image.Quantize.FASTOCTREE
     )
-    image.putpalette(
-        [255 if shade > 251 else shade for shade in image.getpalette() or ()]
-    )  # keeps white white
+    # Keeps white white.
+    image.putpalette([255 if shade > 251 else shade for shade in image.getpalette() or ()])
     image.save(content := BytesIO(), "png")
     return b64encode(content.getvalue()).decode()
 

@@ -15,9 +15,8 @@ from plumekit.sites.mapping.spacetime.moments import interval, total_draws
 
 _FEWEST_ROUNDS = 3
 _LEAST_HELD = 0.7  # of the wells' results within their 90 % predictions
-_LEAST_CHANGE = (
-    0.02  # over the record: what the model's few waves cannot resolve, set on the suite's first half
-)
+# Over the record: what the model's few waves cannot resolve, set on the suite's first half.
+_LEAST_CHANGE = 0.02
 
 
 def _slope(rows: pd.DataFrame, name: str, draws: Array | None, logarithmic: bool) -> Estimate:

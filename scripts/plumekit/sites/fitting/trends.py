@@ -64,9 +64,8 @@ def well_trends(samples: pd.DataFrame) -> pd.DataFrame:
         values, nondetect, above = (
             visits[name].to_numpy() for name in ("concentration", "nondetect", "above")
         )
-        capped = np.minimum(
-            values, np.min(values[above], initial=np.inf)
-        )  # nothing is known beyond a lower bound
+        # Nothing is known beyond a lower bound.
+        capped = np.minimum(values, np.min(values[above], initial=np.inf))
         score, p, *slope = mann_kendall(years, comparable(capped, nondetect, visits["limit"].to_numpy()))
         verdict = "no trend" if p >= _LEVEL else "increasing" if score > 0 else "decreasing"
         verdict = (

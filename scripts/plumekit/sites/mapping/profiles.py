@@ -7,13 +7,10 @@ from plumekit.base.errors import InputError, shown
 from plumekit.sites.settings import Site
 
 SAMPLER = ["tracer", "round", "x", "y"]
-EDGE_SHARE = (
-    0.1  # of the round's peak: above it, the network's edge leaves the plume open; a Gaussian's 2.1 σ
-)
-_RIPPLES = (
-    0.45,
-    0.5,
-)  # turns from one port to the next: the shortest wave that ports can see, and one near it
+# Above this share of the round's peak, the network's edge leaves the plume open; a Gaussian's 2.1 σ.
+EDGE_SHARE = 0.1
+# Turns from one port to the next: the shortest wave that ports can see, and one near it.
+_RIPPLES = (0.45, 0.5)
 
 
 def _by_level(samples: pd.DataFrame) -> pd.DataFrame:

@@ -21,9 +21,8 @@ _MAX_NODES_PER_AXIS = 400  # bounds the cost where a few samplers stand far out
 # These four were set by hand, on simulated plumes. docs/site-methods.md shows how far coverage depends on each.
 _SMOOTHING = 0.7  # of the envelope, in spacings. With less it follows the samplers and hides their scatter
 _SHORTEST_RANGE = 0.5  # of the random field, in spacings. Samplers cannot tell a shorter one from the nugget
-_LEAST_SHARE = (
-    0.2  # of its variance that a narrow plume keeps when drawn in, so that it never shrinks to a point
-)
+# The share of its variance that a narrow plume keeps when drawn in, so that it never shrinks to a point.
+_LEAST_SHARE = 0.2
 _PLUME_EDGE = 0.03  # of the envelope's peak. Below it, relative departures are mostly noise and are left out
 
 

@@ -16,9 +16,8 @@ _FAR = 4.0  # robust standard deviations; a lognormal aquifer has one such value
 
 def _outliers(source: str, values: pd.Series) -> list[str]:
     logs, notes = np.log(values), []
-    reach = max(
-        _FAR * 1.4826 * (logs - logs.median()).abs().median(), np.log(10)
-    )  # and an order of magnitude
+    # An odd value is also at least an order of magnitude off.
+    reach = max(_FAR * 1.4826 * (logs - logs.median()).abs().median(), np.log(10))
     for word, odd in (
         ("low", logs < logs.median() - reach),
         ("high", logs > logs.median() + reach),

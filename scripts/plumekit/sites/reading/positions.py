@@ -235,9 +235,8 @@ def read_positions(samples: Table, locations: Table | None, site: Site) -> pd.Da
     lengths, crs = _places(samples, site)
     if locations:
         listed, listed_crs = _places(locations, site)
-        if (
-            "x" in lengths and "x" in listed and crs != listed_crs
-        ):  # two systems cannot fill each other's gaps
+        # Two systems cannot fill each other's gaps.
+        if "x" in lengths and "x" in listed and crs != listed_crs:
             lengths = lengths.drop(columns=list(PLAN))
         crs = crs if "x" in lengths else listed_crs
         lengths = lengths.combine_first(_looked_up(samples, locations, listed))

@@ -20,11 +20,8 @@ from plumekit.sites.fitting.regression import Estimate
 _NEIGHBOURS = 6  # for each of these guesses at l/l_v, so that some lie in other cores
 _ANISOTROPIES = (4, 60)
 _NUGGETS = (0.001, 0.02, 0.1, 0.25, 0.5)  # shares of the variance
-_COARSE, _FINE, _LEVELS = (
-    10,
-    48,
-    15,
-)  # nodes along a scale; those they are interpolated to; quantiles of the variance
+# Nodes along a scale; those they are interpolated to; quantiles of the variance.
+_COARSE, _FINE, _LEVELS = 10, 48, 15
 _LAG_CLASSES = 14
 
 

@@ -24,9 +24,8 @@ from plumekit.sites.fitting.regression import Estimate
 _NONLINEAR = 0.35  # real plumes gain less than first order says
 _SOURCE_DOUBT = 0.3  # of the first variance, which frees it
 _MODEL_ERROR = 0.03
-_TEMPER = (
-    0.7  # the likelihood's power. At 1 the intervals held 80 to 90 % of the time, since z is not quite normal
-)
+# The likelihood's power. At 1 the intervals held 80 to 90 % of the time, since z is not quite normal.
+_TEMPER = 0.7
 _UNKNOWN_ERRORS = (0.0, 0.05, 0.12, 0.25)  # the values of ε that are tried where the data give none
 _CLEAR = 4  # the gain in log evidence that shows such errors
 _WANDER = 0.5  # simulated centres wander by this share of the first-order variance that the fit implies
@@ -148,9 +147,8 @@ def predict(
         "cov_ll": np.exp(_mixture(mean[:, seen:] + shift, np.einsum("nii->ni", left))),
     }
     travel = plume.velocity * every
-    start = (
-        10 * travel[:seen].max() * (np.arange(len(every)) < seen)
-    )  # x₀ is in what is seen, and not in a distance
+    # x₀ is in what is seen, and not in a distance.
+    start = 10 * travel[:seen].max() * (np.arange(len(every)) < seen)
     wander = (
         _WANDER * log_variance[:, None, None] * tables.parts[1][at]
         + 100 * np.outer(travel, travel)
@@ -159,9 +157,8 @@ def predict(
     noise = rounds.distance_errors**2 + _CENTRE_ERROR**2 * rounds.variances
     gaps = np.tile(rounds.distances - travel[:seen], (len(at), 1))
     shift, left = _conditioned(gaps, wander, noise)
-    evidence = _TEMPER * _log_normal(
-        gaps, wander[:, :seen, :seen] + np.diag(noise)
-    )  # how much the centre has wandered so far
+    # How much the centre has wandered so far.
+    evidence = _TEMPER * _log_normal(gaps, wander[:, :seen, :seen] + np.diag(noise))
     found["distance"] = _mixture(
         travel[seen:] + shift, np.einsum("nii->ni", left), np.exp(evidence - evidence.max())
     )

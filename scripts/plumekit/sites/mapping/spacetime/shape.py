@@ -7,9 +7,8 @@ from scipy.optimize import least_squares
 
 from plumekit.base.arrays import Array
 
-POWER = (
-    0.25  # λ. Values are modelled as u = (c/c_max)^λ, whose errors are far more even than those of c or ln c
-)
+# λ. Values are modelled as u = (c/c_max)^λ, whose errors are far more even than those of c or ln c.
+POWER = 0.25
 _STEP = 1e-6
 _OVERSHOOT = 0.15  # of ln c: no well sits quite on the crest
 # Each parameter's prior standard deviation. Lengths are in network sizes, and time runs from −1 to 1.
