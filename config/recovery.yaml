@@ -2,7 +2,7 @@
 # Does the fit find the aquifer? Eight aquifers' statistics with eight plumes each, from exact moments and through samplers:
 #   plumekit run --configfile config/recovery.yaml
 # Each plume travels about 25 integral scales. Its last round is forecast from the others up to `fitted_until`.
-seed: 16
+seed: 17
 
 studies:
   recovery_1:

@@ -1,5 +1,7 @@
 """The `particles` model against exact results and first-order theory."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -21,6 +23,22 @@ SMALL = UNIT_AQUIFER | {
     "times": [1, 3],
 }
 SWING = {"gradient_amplitude": 0.5, "gradient_period": 5}
+PLANE = {
+    "integral_scales": [1, 1],
+    "domain": [40, 32],
+    "cells": [120, 96],
+    "local_dispersion": 0.01,
+    "pairs": 4000,
+    "times": [4],
+}
+FLAT_BOX = {
+    "integral_scales": [1, 1, 0.04],
+    "domain": [48, 12, 0.4],
+    "cells": [120, 30, 40],
+    "local_dispersion": 1e-3,
+    "pairs": 10_000,
+    "times": [8],
+}
 
 
 def test_a_uniform_medium_gives_the_local_dispersion():
@@ -101,24 +119,32 @@ def test_a_measured_series_drives_the_particles(tmp_path):
     assert_allclose([curve(study, "particles", f"mean_{axis}")[-1] for axis in (1, 2)], [1, 2.5], rtol=0.01)
 
 
-def test_one_realisations_error_predicts_the_scatter_between_many():
-    box = {
-        "integral_scales": [1, 1],
-        "domain": [40, 32],
-        "cells": [120, 96],
-        "times": [4],
-        "log_variance": 0.3,
-    }
+def error_over_scatter(box, seeds):
+    """At the last time: one aquifer's standard error, over the true scatter between aquifers."""
     studies = [
-        run_study("particles", UNIT_AQUIFER | box | {"local_dispersion": 0.01, "pairs": 4000}, seed=seed)
-        for seed in range(40)
+        run_study("particles", UNIT_AQUIFER | box | {"log_variance": 0.3}, seed=seed) for seed in seeds
     ]
-    for name in ("macro_11", "effective_11", "macro_22", "macro_variance_11"):
+    ratios = {}
+    for kind, axes in product(("macro", "effective", "macro_variance", "effective_variance"), ("11", "22")):
         values, errors = (
-            np.array([curve(study, "particles", name, part) for study in studies])
+            np.array([curve(study, "particles", f"{kind}_{axes}", part)[-1] for study in studies])
             for part in ("value", "stderr")
         )
-        assert 0.65 < np.sqrt(np.mean(errors**2)) / values.std(ddof=1) < 1.5, name
+        ratios[f"{kind}_{axes}"] = np.sqrt(np.mean(errors**2)) / values.std(ddof=1)
+    return ratios
+
+
+def test_one_realisations_error_predicts_the_scatter_between_many():
+    ratios = error_over_scatter(PLANE, range(40))
+    for name in ("macro_11", "effective_11", "macro_22", "macro_variance_11"):
+        assert 0.65 < ratios[name] < 1.5, name
+
+
+@pytest.mark.slow
+def test_it_does_so_in_a_flat_box_too():
+    ratios = error_over_scatter(FLAT_BOX, range(1000, 1100))
+    print(ratios)
+    assert ratios == pytest.approx(dict.fromkeys(ratios, 1.1), abs=0.4)
 
 
 def test_threads_do_not_change_a_bit():

@@ -30,8 +30,8 @@ from plumekit.engine.tracking.batch import (
 )
 from plumekit.engine.tracking.tracker import draw_words, normals, shift
 
-# A jump's rows: the share of it that is left, ξ, a uniform number, b of the last cell, and the face just crossed (±1,
-# ±2, ±3).
+# A jump's rows: the share of it that is left, ξ, a uniform number, b of the last cell,
+# and the face just crossed (±1, ±2, ±3).
 _LEFT, _XI, _CHANCE, _B, _FACE = KEPT, KEPT + 1, KEPT + 4, KEPT + 5, KEPT + 8
 _MAX_FACES = 20_000
 _TINY = 1e-30

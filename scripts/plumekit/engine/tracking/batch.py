@@ -135,7 +135,6 @@ def _sort_singly(
 
 
 # Finished particles go behind the first `done`, and the others into the queue; either may be `source`. The layout is
-# the
-# row that counts down, how many rows a finished and an unfinished particle need, and the queue's first row.
+# the row that counts down, how many rows a finished and an unfinished particle need, and the queue's first row.
 # Both give the same order.
 sort_out = _sort_by_lanes if CAN_PACK else _sort_singly

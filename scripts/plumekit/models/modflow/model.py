@@ -19,8 +19,8 @@ from plumekit.models.modflow.record import Record
 from plumekit.models.modflow.swarm import Swarm
 from plumekit.tables.table import Table
 
-# A leg is a share of the last of the times, or of the time so far. Paths are drawn by legs, and single precision
-# stays sharp.
+# A leg is a share of the last of the times, or of the time so far.
+# Paths are drawn by legs, and single precision stays sharp.
 _FIRST_LEGS, _LATER_LEGS = 1 / 30, 0.08
 _LATE_STEP = 1e-3  # of the time so far: the shortest step once all times have passed
 _HORIZON = 1e4  # times the run's length or the last of the times: then a particle counts as stagnant

@@ -25,6 +25,7 @@ _NONLINEAR = 0.35  # real plumes gain less than first order says
 _SOURCE_DOUBT = 0.3  # of the first variance, which frees it
 _MODEL_ERROR = 0.03
 # The likelihood's power. At 1 the intervals held 80 to 90 % of the time, since z is not quite normal.
+# It widens the forecast alike: on 192 plumes, its errors were 1.15 times what the normal model says.
 _TEMPER = 0.7
 _UNKNOWN_ERRORS = (0.0, 0.05, 0.12, 0.25)  # the values of ε that are tried where the data give none
 _CLEAR = 4  # the gain in log evidence that shows such errors
@@ -144,7 +145,7 @@ def predict(
     shift, left = _conditioned(np.log(rounds.variances) - mean[:, :seen], covariance, rounds.errors**2)
     found = {
         "band": np.exp(_mixture(mean[:, seen:], np.einsum("nii->ni", covariance)[:, seen:])),
-        "cov_ll": np.exp(_mixture(mean[:, seen:] + shift, np.einsum("nii->ni", left))),
+        "cov_ll": np.exp(_mixture(mean[:, seen:] + shift, np.einsum("nii->ni", left) / _TEMPER)),
     }
     travel = plume.velocity * every
     # x₀ is in what is seen, and not in a distance.
