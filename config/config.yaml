@@ -218,7 +218,7 @@ studies:
       fixed_amplitudes: true
       pairs: 40000
       times: [400, 500, 600]
-    sweep: {log_variance: &variances [0.05, 0.38, 1]}
+    sweep: {log_variance: &variances [0.05, 0.38, 1, 3]}
 
   joined_solute:
     model: particles

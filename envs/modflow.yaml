@@ -11,5 +11,6 @@ dependencies:
   - pint =0.25.3
   - pydantic =2.14.4
   - python-calamine =0.11.0
+  - pyyaml =6.0.5
   - scipy =1.17.1
   - xarray =2026.9.0

@@ -120,7 +120,10 @@ def test_a_single_round_with_little_in_it(tmp_path, results):
     )
     found = analyse_site(samples=tmp_path / "s.csv", porosity=0.25, thickness=4).moments.iloc[0]
     hull = 5975  # m², by the shoelace formula
-    assert 0 <= found["mass"] < 5 * hull / 1000
+    if results[-1] == ">5":  # nothing limits it from above
+        assert not found["supported"]
+    else:
+        assert 0 <= found["mass"] < 5 * hull / 1000
     assert results[0] != "2" or found["mass_low"] < 2 * hull / 1000 < found["mass_high"]
 
 

@@ -5,6 +5,8 @@
 U is the water's velocity (m/d), λ the integral scale (m), α the rate (1/d), φ the capacity and β its slope.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 
@@ -29,28 +31,28 @@ def late(study: xr.Dataset, quantity: str, variable: str = "value") -> xr.DataAr
     return curve(study, "particles", quantity, variable).mean("time")
 
 
-def claims(sources: Sources) -> list[Claim]:
-    study = sources.study("joined_solute")
-    velocity, dispersion = first_order(study, study["capacity_slope"])
-    speeds = late(study, "velocity_1") / velocity
-    ratios = late(study, "macro_11") / dispersion
-    found = [
-        same(
-            "the late velocity is U/(1 + ⟨φ⟩)",
-            speeds.values.flat[np.argmax(abs(speeds.values - 1))],
-            "The worst of all points.",
+def _worst(ratios: xr.DataArray) -> xr.DataArray:
+    return ratios.isel(capacity_slope=int(np.argmax(abs(np.log(ratios.values)))))
+
+
+def claims(sources: Sources) -> Iterator[Claim]:
+    whole = sources.study("joined_solute")
+    for variance in whole["log_variance"].values:
+        study = whole.sel(log_variance=variance)
+        velocity, dispersion = first_order(study, study["capacity_slope"])
+        speed = _worst(late(study, "velocity_1") / velocity)
+        spread = _worst(late(study, "macro_11") / dispersion)
+        error = (late(study, "macro_11", "stderr") / dispersion).sel(capacity_slope=spread["capacity_slope"])
+        note = "The worst slope, {:g}.".format
+        yield same(
+            f"the late velocity U/(1 + ⟨φ⟩) is reached at σ² = {variance:g}",
+            speed,
+            note(float(speed["capacity_slope"])),
         )
-    ]
-    for variance in study["log_variance"].values:
-        own = ratios.sel(log_variance=variance)
-        worst = own.isel(capacity_slope=int(np.argmax(abs(np.log(own.values)))))
-        note = f"The worst slope, {float(worst['capacity_slope']):g}."
-        found.append(
-            about(
-                f"the first-order late dispersion holds at σ² = {variance:g} (simulated over predicted)",
-                1,
-                worst,
-                note,
-            )
+        yield about(
+            f"the first-order late dispersion holds at σ² = {variance:g} (ratio)",
+            1,
+            spread,
+            note(float(spread["capacity_slope"])),
+            error,
         )
-    return found

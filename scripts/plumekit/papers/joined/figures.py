@@ -46,9 +46,9 @@ def figures(sources: Sources) -> dict[int, Figure]:
         right.plot(0, conservative.sel(at), "x", color=colour, markersize=6)
     left.plot([], [], color=GREY, label="first order")
     right.plot([], [], "x", color=GREY, label="conservative solute")
-    left.set(xlabel=_SLOPE, ylabel="Late dispersivity (m)", yscale="log")
+    left.set(xlabel=_SLOPE, xticks=slopes, ylabel="Late dispersivity (m)", yscale="log")
     left.yaxis.set_major_formatter("{x:g}")
-    right.set(xlabel=_SLOPE, ylabel="Simulated over first-order dispersion")
+    right.set(xlabel=_SLOPE, xticks=slopes, ylabel="Simulated over first-order dispersion")
     style.from_zero(right)
-    legend_below(figure, 5)
+    legend_below(figure, 3)
     return {1: figure}
