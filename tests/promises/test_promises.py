@@ -11,9 +11,11 @@ import tarfile
 from pathlib import Path
 from shutil import copytree, rmtree
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal
 
 from helpers import run_plumekit
 from plumekit.workflow.schema import schema
@@ -21,6 +23,8 @@ from plumekit.workflow.schema import schema
 HERE = Path(__file__).parent
 RULES = """all site_samples site_grid site_analysis site_table_analysis site_figures site_maps compute compute_short
 study_curves study_figure virtual_files claims paper_freyberg1986 paper_reichle1998 paper_cirpka2003 paper_cumulant"""
+# The release left the field's long waves out of the particles' standard errors, which were too small.
+CORRECTED = {("pairs", "stderr")}
 
 
 def test_a_script_written_against_the_release_runs(tmp_path):
@@ -50,8 +54,17 @@ def stored(tmp_path):
     return tmp_path / "before", copytree(tmp_path / "before", tmp_path / "after")
 
 
+def assert_kept(old, new, is_corrected, **tolerance):
+    if is_corrected:
+        assert_array_equal(np.isfinite(new), np.isfinite(old))
+    elif old.dtype.kind == "f":
+        assert_allclose(new, old, **tolerance)
+    else:
+        assert pd.Series(new.ravel()).equals(pd.Series(old.ravel()))
+
+
 def assert_nothing_is_lost(before, after):
-    """Files may gain columns and variables. The tolerance allows for another processor's rounding."""
+    """Files may gain columns and variables, and a summary rows. The tolerance is for another processor's rounding."""
     for path in [*before.glob("config/*"), *before.glob("data/*")]:
         assert path.read_bytes() == (after / path.relative_to(before)).read_bytes()
     paths = [path for path in before.glob("results/*/*/*.*") if "cache" not in path.parts]
@@ -61,14 +74,17 @@ def assert_nothing_is_lost(before, after):
         assert now.is_file()
         if path.suffix == ".csv" and path.name != "notes.csv":
             old = pd.read_csv(path)
-            pd.testing.assert_frame_equal(
-                pd.read_csv(now)[list(old)], old, rtol=2e-3, atol=1e-5, obj=str(now)
-            )
+            new = pd.read_csv(now, nrows=len(old) if path.name == "summary.csv" else None)
+            for name in old:
+                is_corrected = (path.parent.name, name) in CORRECTED
+                assert_kept(old[name].to_numpy(), new[name].to_numpy(), is_corrected, rtol=2e-3, atol=1e-5)
         elif path.suffix == ".nc":
             old, new = (xr.load_dataset(each, decode_timedelta=False) for each in (path, now))
             assert old.attrs.keys() <= new.attrs.keys()
             for name, variable in old.variables.items():
-                xr.testing.assert_allclose(new.variables[name], variable, rtol=2e-3, atol=1e-4)
+                assert new[name].dims == variable.dims
+                is_corrected = (path.parent.name, name) in CORRECTED
+                assert_kept(variable.values, new[name].values, is_corrected, rtol=2e-3, atol=1e-4)
 
 
 @pytest.mark.slow

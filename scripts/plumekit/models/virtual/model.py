@@ -69,7 +69,7 @@ def compute(p: VirtualParameters, seed: tuple[int, int], resources: Resources) -
                 curves.add(method, f"error_{name}", error_unit, (found[name] - truth[name]) / scale)
                 curves.add(method, f"width_{name}", error_unit, (high - low) / scale)
                 curves.add(method, f"coverage_{name}", "1", truth[name].between(low, high))
-        fitted = results.summary.set_index("quantity").reindex(list(_FITTED))
+        fitted = results.summary.query("tracer == 'all'").set_index("quantity").reindex(list(_FITTED))
         for name, unit in _FITTED.items():
             for column, suffix in (("value", ""), ("low", "_low"), ("high", "_high")):
                 curves.add_scalar(
