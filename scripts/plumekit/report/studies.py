@@ -1,6 +1,5 @@
 """A study's section of the report."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from plumekit.base.errors import counted
@@ -18,20 +17,26 @@ def _short(text: str) -> str:
         return text
 
 
-def _fates(scalars: list[dict[str, str]]) -> Iterator[str]:
-    """For each point of the sweep: where its particles end."""
+def _add_fates(section: Section, scalars: list[dict[str, str]]) -> None:
+    """For the first points of the sweep: where their particles end."""
     points: dict[str, dict[str, float]] = {}
     for row in scalars:
         label = ", ".join(f"{key} = {_short(text)}" for key, text in list(row.items())[:-3])
         points.setdefault(label, {})[row["quantity"]] = float(row["value"])
-    for label, found in points.items():
-        sinks = [name.removeprefix("share_") for name in found if name.startswith("share_")]
-        parts = [
-            f"{name} takes {plain(100 * found[f'share_{name}'])} %, after a median of "
-            f"{plain(found[f'travel_time_{name}'])} days"
-            for name in sinks
-        ]
-        yield f"{f'With {label}, of' if label else 'Of'} the particles, {'; '.join(parts)}."
+    for label, found in list(points.items())[:_POINTS_IN_WORDS]:
+        shares = {
+            name.removeprefix("share_"): f"{plain(100 * share)} %"
+            for name, share in found.items()
+            if name.startswith("share_") and share > 0
+        }
+        fates = "; ".join(
+            f"{name} takes {share} of the particles, after a median of {plain(found[f'travel_time_{name}'])} days"
+            for name, share in shares.items()
+        )
+        section.findings.append(f"{f'With {label}: ' * bool(label)}{fates or 'No sink takes a particle'}.")
+        section.headlines.append(
+            (label or "taken by", ", ".join(f"{name} {share}" for name, share in shares.items()) or "no sink")
+        )
 
 
 def study_section(name: str, study: dict[str, Any]) -> Section:
@@ -40,10 +45,10 @@ def study_section(name: str, study: dict[str, Any]) -> Section:
     section.findings.append(f"The {study['model']} model, at {points}.")
     section.headlines.append((f"{study['model']}, {points}", str(folder / "curves.csv")))
     if study["has_map"]:
-        section.findings += list(_fates(stored(folder / "scalars.csv")))[:_POINTS_IN_WORDS]
+        _add_fates(section, stored(folder / "scalars.csv"))
         words = (
             "Paths by the sink that takes them, and the plume, over the heads. "
-            "The starting points' colours show the capture zones."
+            "The starting points' colours show the capture zones. White cells are inactive or dry."
         )
         section.pictures.append(Picture.read(folder / "map.png", "", words))
     words = (

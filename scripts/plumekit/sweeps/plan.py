@@ -25,11 +25,15 @@ def digest(text: str) -> str:
 
 def _in_words(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_in_words(each)}" for key, each in value.items() if each) + "}"
+        return "{" + "; ".join(f"{key}: {_in_words(each)}" for key, each in value.items() if each) + "}"
     if isinstance(value, list):
         texts = [_in_words(each) for each in value]
         return ", ".join(texts) if len(texts) <= 12 else f"{texts[0]} to {texts[-1]} in {len(texts):,} steps"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return (
+            f"{value:.10g}" if abs(value) >= 1e4 else f"{value:.6g}"
+        )  # a map's coordinates need their digits
+    return str(value)
 
 
 @dataclass(frozen=True)

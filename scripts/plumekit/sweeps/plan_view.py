@@ -25,7 +25,7 @@ def _centres(corners: Array) -> Array:
 
 def _base(ax: Axes, point: xr.Dataset, x: Array, y: Array) -> None:
     heads = np.ma.masked_invalid(point["head"].values)
-    ax.pcolormesh(x, y, 0 * heads, cmap="Greys", vmin=-0.07, vmax=1, rasterized=True)
+    ax.pcolormesh(x, y, 0 * heads, cmap="Greys", vmin=-0.11, vmax=1, rasterized=True)
     if min(heads.shape) > 1 and heads.max() > heads.min():
         lines = ax.contour(
             _centres(x), _centres(y), heads, locator=MaxNLocator(8), colors=GREY, linewidths=0.5
@@ -55,14 +55,13 @@ def _paths(ax: Axes, point: xr.Dataset, origin: Array, colours: dict[str, str]) 
     left = np.isfinite(paths[:, 0, 0])
     groups = {name: point[f"path_to_{name}"].values == 1 for name in colours}
     groups["no sink"] = left & ~np.any([*groups.values(), ~left], axis=0)
+    width = 0.7 if left.sum() < 50 else 0.25
     for name, own in groups.items():
         if own.any():
-            colour = colours.get(name, BLACK)
-            ax.add_collection(
-                LineCollection(list(paths[own]), colors=colour, linewidths=0.7 if left.sum() < 50 else 0.25)
-            )
-            ax.plot(*paths[own, 0].T, ".", color=colour, ms=2.5)
-            ax.plot([], [], ".-", color=colour, label=f"start and path to {plain(name)}")
+            look = {"color": colours.get(name, BLACK), "zorder": 3 - own.mean()}  # the fewer lie on top
+            ax.add_collection(LineCollection(list(paths[own]), linewidths=width, **look))
+            ax.plot(*paths[own, 0].T, ".", ms=2.5, **look)
+            ax.plot([], [], ".-", **look, label=f"start and path to {plain(name)}")
 
 
 def plan_view(dataset: xr.Dataset) -> Figure:
@@ -78,7 +77,7 @@ def plan_view(dataset: xr.Dataset) -> Figure:
     extent = np.nanmax(corners, axis=(1, 2)) - np.nanmin(corners, axis=(1, 2))
     origin = 100 * np.floor(low / 100) * (abs(low) > 1e3)
     columns = 1 + ("concentration" in dataset)
-    height = np.clip(6.2 / columns * extent[1] / extent[0], 1, 4.5) + 0.45
+    height = np.clip(5.5 / columns * extent[1] / extent[0], 1, 4.5) + 0.2
     figure = Figure(figsize=(style.PAGE, len(points) * height + 0.8), layout="constrained")
     axes = figure.subplots(len(points), columns, squeeze=False, sharex=True, sharey=True)
     names = [str(name).removeprefix("path_to_") for name in dataset if str(name).startswith("path_to_")]
