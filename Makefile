@@ -49,7 +49,7 @@ test-slurm: setup
 	$(BIN)/pytest -m slurm
 
 test-deployment: setup
-	$(BIN)/pytest -m deployment
+	$(BIN)/pytest --numprocesses auto --maxprocesses 3 -m deployment
 
 benchmark: setup
 	$(BIN)/python -m benchmarks $(CASES)

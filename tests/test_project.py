@@ -93,8 +93,8 @@ def test_the_starter_finds_the_truth_stated_beside_it(monkeypatch):
 @pytest.mark.parametrize("stage", STAGES)
 def test_an_environment_lists_what_its_jobs_import_at_the_locks_versions(stage):
     listed = dict(
-        entry.replace("-base", "").split(" =")
-        for entry in yaml.safe_load((ROOT / f"envs/{stage}.yaml").read_text())["dependencies"][1:]
+        entry.split("==")
+        for entry in yaml.safe_load((ROOT / f"envs/{stage}.yaml").read_text())["dependencies"][-1]["pip"]
     )
     assert listed == {name: LOCK[name] for name in listed}
     nodes = [

@@ -14,19 +14,10 @@ pytestmark = pytest.mark.deployment
 
 
 def environment(folder, *requirements):
-    subprocess.check_call([sys.executable, "-m", "venv", folder])
-    subprocess.check_call(
-        [
-            folder / "bin/python",
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--constraint",
-            ROOT / "requirements.lock",
-            *requirements,
-        ]
-    )
+    """With uv, which takes seconds where pip takes a minute."""
+    uv, lock = [sys.executable, "-m", "uv", "--quiet"], ["--constraint", "requirements.lock"]
+    subprocess.check_call([*uv, "venv", "--python", sys.executable, folder])
+    subprocess.check_call([*uv, "pip", "install", "--python", folder, *lock, *requirements], cwd=ROOT)
     return folder / "bin"
 
 
@@ -48,7 +39,7 @@ def test_an_installed_copy_runs_a_project_in_a_path_with_a_space(tmp_path, sourc
 
 def test_each_stage_runs_in_its_own_environment(tmp_path):
     """The driver has no scientific package, so one that an environment lacks makes its job fail."""
-    driver = environment(tmp_path / "driver", "snakemake", "pydantic", "pint", "python-calamine")
+    driver = environment(tmp_path / "driver", "snakemake", "pydantic", "pint", "python-calamine", "uv")
     assert subprocess.call([driver / "python", "-c", "import numpy"], stderr=subprocess.DEVNULL) != 0
     run_plumekit(tmp_path, "init", "project", "--papers")
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
@@ -63,6 +54,9 @@ def test_each_stage_runs_in_its_own_environment(tmp_path):
         model: {"model": model, "parameters": small} for model in ("spectral", "particles", "virtual")
     }
     studies |= {"cumulant": config["studies"]["cumulant_plume"]}
+    source = {"x": [512280, 512300], "y": [5381345, 5381365], "z": [44, 47], "particles": 100}
+    flow = {"flow": str(ROOT / "tests/data/synthetic_modflow"), "porosity": 0.25, "times": [400]}
+    studies |= {"spill": {"model": "modflow", "parameters": flow | {"source": source}}}
     del config["sites"]["synthetic_virtual"]
     write_config(tmp_path / "project", config | {"papers": ["reichle1998"], "studies": studies})
 

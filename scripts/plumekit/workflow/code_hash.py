@@ -5,7 +5,14 @@ import re
 from functools import cache
 from pathlib import Path
 
-SCRIPTS = Path(__file__).resolve().parents[2]
+
+def workflow_root() -> Path:
+    """The folder with the Snakefile: beside the installed package, or the checkout."""
+    beside = Path(__file__).resolve().parents[2]
+    return beside / "plumekit_workflow" if (beside / "plumekit_workflow").is_dir() else beside.parent
+
+
+SCRIPTS = workflow_root() / "scripts"  # the jobs, and the copy of the library that they run
 _LISTS = ("plumekit.models.registry",)  # a new entry changes no result
 _IMPORT = re.compile(r"^\s*from (plumekit[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -47,12 +54,6 @@ def code_hash(*modules: str, without: tuple[str, ...] = (), texts: tuple[str, ..
     ]
     paths += [data for path in paths if (data := path.with_suffix(".toml")).is_file()]  # a module's own data
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:16]
-
-
-def workflow_root() -> Path:
-    """The folder with the Snakefile: beside the installed package, or the checkout."""
-    installed = SCRIPTS / "plumekit_workflow"
-    return installed if installed.is_dir() else SCRIPTS.parent
 
 
 @cache
