@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks.cases import CASES, run_case
 
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 TABLE = Path("results/benchmarks.csv")
 COLUMNS = ["case", "baseline", "ours_seconds", "baseline_seconds", "ratio", "note"]
