@@ -48,5 +48,8 @@ def inlined(function: Callable[..., Any]) -> Any:
 
 
 def compiled_sums(function: Callable[..., Any]) -> Any:
-    """May reorder sums so as to vectorise them. The order is fixed at compile time, whatever the cores."""
-    return compiled(function, fastmath={"reassoc", "contract", "nsz"})
+    """May reorder sums so as to vectorise them. The order is fixed at compile time, whatever the cores.
+
+    It is inlined, since a compiled caller would otherwise find one copy when fresh and another when cached.
+    """
+    return compiled(function, fastmath={"reassoc", "contract", "nsz"}, forceinline=True)

@@ -75,13 +75,28 @@ def _define(function: Any, emit: Callable[..., Any], result: LanesType | None = 
         lower_builtin(function, *pair)(lowering)
 
 
-def _arithmetic(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, kind: LanesType, a: Any, b: Any) -> Any:
-        if kind == FLOATS:
-            return getattr(builder, f"f{name}")(a, b, flags=["contract"])
-        return getattr(builder, name)(a, b)
+def _factors(value: Any) -> Any:
+    return value.operands if getattr(value, "opname", None) == "fmul" else None
 
-    return emit
+
+def _float_arithmetic(builder: Any, name: str, a: Any, b: Any) -> Any:
+    """A sum is fused with the product just formed, the left one of two.
+
+    Left to the optimiser, that choice differs between freshly compiled and cached code, and so do the last bits.
+    """
+    signed = builder.fneg if name == "sub" else lambda value: value
+    if name in ("add", "sub"):
+        if factors := _factors(a):
+            return call(builder, f"fmuladd.{FLOATS.suffix}", FLOATS.vector, *factors, signed(b))
+        if factors := _factors(b):
+            return call(builder, f"fmuladd.{FLOATS.suffix}", FLOATS.vector, signed(factors[0]), factors[1], a)
+    return getattr(builder, f"f{name}")(a, b)
+
+
+def _arithmetic(name: str) -> Callable[..., Any]:
+    return lambda builder, kind, a, b: (
+        _float_arithmetic(builder, name, a, b) if kind == FLOATS else getattr(builder, name)(a, b)
+    )
 
 
 def _comparison(sign: str) -> Callable[..., Any]:

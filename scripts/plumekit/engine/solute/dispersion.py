@@ -247,4 +247,4 @@ def diffuse(batch: Batch, mixing: Mixing, duration: float, key: Any, stream: Any
         xi = normals(batch.queue, at)
         mobile = where(load(batch.particles, TIME * STRIDE + at) < 0, 0, 1)
         for axis in range(3):
-            shift(batch.particles, axis, at, spreads[axis] * xi[axis] * mobile)
+            shift(batch.particles, axis, at, spreads[axis], xi[axis] * mobile)

@@ -51,7 +51,7 @@ def find_exits(
             own = 2 * axis * CHUNK + at - start
             low, high = load(work, own), load(work, own + CHUNK)
             inside = load(source, (INSIDE + axis) * STRIDE + at)
-            velocity, slope = low * (1 - inside) + high * inside, high - low
+            velocity, slope = high * inside + low * (1 - inside), high - low
             gain = where(velocity > 0, high, low) / velocity
             distance = where(velocity > 0, 1, 0) - inside
             # ln(gain)/slope, in a form that holds when opposite faces are equal.
@@ -120,8 +120,8 @@ def advect(batch: Batch, table: Array, gradient: Any, duration: float) -> int:
 
 
 @inlined
-def shift(particles: Array, axis: int, at: int, distance: Lanes) -> None:
-    inside = load(particles, (INSIDE + axis) * STRIDE + at) + distance
+def shift(particles: Array, axis: int, at: int, spread: float, normal: Lanes) -> None:
+    inside = load(particles, (INSIDE + axis) * STRIDE + at) + spread * normal
     store(particles, axis * STRIDE + at, load(particles, axis * STRIDE + at) + floor(inside))
     store(particles, (INSIDE + axis) * STRIDE + at, inside - floor(inside))
 
@@ -149,6 +149,6 @@ def jump(batch: Batch, spreads: Any, key: Any, stream: tuple[int, int], step: in
     draw_words(batch, key, stream, step)
     for at in range(0, batch.size, WIDTH):
         x, y, z = normals(batch.queue, at)
-        shift(batch.particles, 0, at, spreads[0] * x)
-        shift(batch.particles, 1, at, spreads[1] * y)
-        shift(batch.particles, 2, at, spreads[2] * z)
+        shift(batch.particles, 0, at, spreads[0], x)
+        shift(batch.particles, 1, at, spreads[1], y)
+        shift(batch.particles, 2, at, spreads[2], z)
