@@ -33,6 +33,8 @@ from plumekit.engine.tracking.tracker import draw_words, normals, shift
 # A jump's rows: the share of it that is left, ξ, a uniform number, b of the last cell,
 # and the face just crossed (±1, ±2, ±3).
 _LEFT, _XI, _CHANCE, _B, _FACE = KEPT, KEPT + 1, KEPT + 4, KEPT + 5, KEPT + 8
+# A chunk's rows of work: those of the table, B's lower triangle, and 1 unless it was turned back.
+_STORAGE, _MOBILITY, _FACTOR, _PASSED = 6, 7, 8, 14
 _MAX_FACES = 20_000
 _TINY = 1e-30
 
@@ -56,29 +58,56 @@ def _root(x: Lanes) -> Lanes:
 
 
 @inlined
-def _factor(row: Any, gradient: Any, constants: Any) -> Any:
-    """The lower triangle of B √Δt, in cells. The dispersivities and diffusivities in `constants` are times 2Δt."""
-    along, across, upright, dx, dy, dz, even_x, even_y, even_z, uneven = constants
-    u = gradient[0] * row[0] + gradient[1] * row[3]
-    v = gradient[0] * row[1] + gradient[1] * row[4]
-    w = gradient[0] * row[2] + gradient[1] * row[5]
+def _rows(work: Array, first: int, own: int) -> tuple[Lanes, Lanes, Lanes]:
+    at = first * CHUNK + own
+    return load(work, at), load(work, at + CHUNK), load(work, at + 2 * CHUNK)
+
+
+@inlined
+def _put(work: Array, first: int, own: int, rows: Any) -> None:
+    for row in range(len(rows)):
+        store(work, (first + row) * CHUNK + own, rows[row])
+
+
+@inlined
+def _tensor(work: Array, own: int, gradient: Any, constants: Any) -> None:
+    """The lower triangle of 2DΔt (m²). The dispersivities and diffusivities in `constants` are times 2Δt."""
+    along, across, upright, dx, dy, dz = constants[:6]
+    first, second, mobility = _rows(work, 0, own), _rows(work, 3, own), load(work, _MOBILITY * CHUNK + own)
+    u = gradient[0] * first[0] + gradient[1] * second[0]
+    v = gradient[0] * first[1] + gradient[1] * second[1]
+    w = gradient[0] * first[2] + gradient[1] * second[2]
     slowness = 1 / _root(u * u + v * v + w * w)
-    uu = u * u * slowness
-    vv = v * v * slowness
-    ww = w * w * slowness
-    uv = u * v * slowness
-    uw = u * w * slowness
-    vw = v * w * slowness
-    xx = _root(along * uu + across * vv + upright * ww + dx * row[7])
+    uu, vv, ww = u * u * slowness, v * v * slowness, w * w * slowness
+    xx = along * uu + across * vv + upright * ww + dx * mobility
+    yy = across * uu + along * vv + upright * ww + dy * mobility
+    zz = upright * (uu + vv) + along * ww + dz * mobility
+    yx = (along - across) * (u * v * slowness)
+    zx = (along - upright) * (u * w * slowness)
+    zy = (along - upright) * (v * w * slowness)
+    _put(work, _FACTOR, own, (xx, yx, yy, zx, zy, zz))
+
+
+@inlined
+def _factorise(work: Array, own: int, constants: Any) -> None:
+    """Cholesky's method turns that triangle into the one of B √Δt, in cells."""
+    even_x, even_y, even_z, uneven = constants[6:]
+    (xx, yx, whole), (zx, zy, zz) = _rows(work, _FACTOR, own), _rows(work, _FACTOR + 3, own)
+    xx = _root(xx)
     inverse = 1 / xx
-    yx, zx = (along - across) * uv * inverse, (along - upright) * uw * inverse
-    whole = across * uu + along * vv + upright * ww + dy * row[7]
+    yx, zx = yx * inverse, zx * inverse
     yy = _root(whole - yx * yx)
     # In a flat tensor, yy is only rounding.
-    zy = where(yy * yy > 1e-6 * whole + _TINY, ((along - upright) * vw - yx * zx) / yy, 0)
-    zz = _root(upright * (uu + vv) + along * ww + dz * row[7] - zx * zx - zy * zy)
-    x, y, z = even_x + uneven * row[3], even_y + uneven * row[4], even_z + uneven * row[5]
-    return xx * x, yx * y, yy * y, zx * z, zy * z, zz * z
+    zy = where(yy * yy > 1e-6 * whole + _TINY, (zy - yx * zx) / yy, 0)
+    zz = _root(zz - zx * zx - zy * zy)
+    sizes = _rows(work, 3, own)
+    x, y, z = even_x + uneven * sizes[0], even_y + uneven * sizes[1], even_z + uneven * sizes[2]
+    _put(work, _FACTOR, own, (xx * x, yx * y, yy * y, zx * z, zy * z, zz * z))
+
+
+@inlined
+def _cell(work: Array, own: int) -> tuple[Any, Lanes]:
+    return _rows(work, _FACTOR, own) + _rows(work, _FACTOR + 3, own), load(work, _STORAGE * CHUNK + own)
 
 
 @inlined
@@ -186,28 +215,31 @@ def _one_pass(
     waiting = 0
     for start in range(0, size, CHUNK):
         stop = min(start + CHUNK, size)
+        for at in range(start, stop, WIDTH):  # short loops, for the reasons in `find_exits`
+            _put(work, 0, at - start, look_up(table, (1, 0), cells, at))
         for at in range(start, stop, WIDTH):
-            fetch_ahead(table, cells, at + CHUNK, WIDTH)
-            row = look_up(table, (1, 0), cells, at)
-            factor = _factor(row, gradient, constants)
-            for entry in range(6):
-                store(work, entry * CHUNK + at - start, factor[entry])
-            store(work, 6 * CHUNK + at - start, row[6])
+            fetch_ahead(table, cells, at + CHUNK, 4)
+            _tensor(work, at - start, gradient, constants)
         for at in range(start, stop, WIDTH):
+            fetch_ahead(table, cells, at + CHUNK + 4, 6)
+            _factorise(work, at - start, constants)
+        for at in range(start, stop if passes else start, WIDTH):
+            own = at - start
+            factor, storage = _cell(work, own)
+            store(work, _PASSED * CHUNK + own, where(_cross(source, at, factor, storage), 0, 1))
+        for at in range(start, stop, WIDTH):
+            fetch_ahead(table, cells, at + CHUNK + 10, 6)
             own = at - start
             left = load(source, _LEFT * STRIDE + at) * (1.0 if passes < _MAX_FACES else 0.0)
-            factor = (
-                load(work, own),
-                load(work, own + CHUNK),
-                load(work, own + 2 * CHUNK),
-                load(work, own + 3 * CHUNK),
-                load(work, own + 4 * CHUNK),
-                load(work, own + 5 * CHUNK),
+            factor, storage = _cell(work, own)
+            _fly(
+                source,
+                at,
+                factor,
+                storage,
+                left,
+                left * load(work, _PASSED * CHUNK + own) if passes else left,
             )
-            storage, longest = load(work, own + 6 * CHUNK), left
-            if passes:
-                longest = where(_cross(source, at, factor, storage), 0, longest)
-            _fly(source, at, factor, storage, left, longest)
         done, waiting = sort_out(
             source, start, stop, 0.0, particles, done, waiting, (_LEFT, KEPT, ROWS, ROWS)
         )

@@ -96,6 +96,7 @@ def _one_pass(
         stop = min(start + CHUNK, size)
         find_exits(source, start, stop, work, table, cells, weights, 8)
         for at in range(start, stop, WIDTH):
+            fetch_ahead(table, cells, at + CHUNK + 12, 4)
             uptake = load(work, UPTAKE * CHUNK + at - start)
             field = load(work, FIELD * CHUNK + at - start)
             left, hazard = load(source, TIME * STRIDE + at), load(source, HAZARD * STRIDE + at)

@@ -99,8 +99,8 @@ def look_up(table: Array, weights: Any, cells: Array, at: int) -> Any:
 
 @inlined
 def fetch_ahead(table: Array, cells: Array, start: int, number: int) -> None:
-    for at in range(start, start + number):
-        prefetch(table, ROW * cells[np.uint64(at)])
+    for offset in range(number):
+        prefetch(table, ROW * cells[np.uint64(start + offset)])
 
 
 @inlined
@@ -111,11 +111,19 @@ def _sort_by_lanes(
     for at in range(start, stop, WIDTH):
         present = (1 << min(stop - at, WIDTH)) - 1
         goes_on = present & pattern(load(source, clock * STRIDE + at) > least)
-        for row in range(carried):
+        if goes_on == (1 << WIDTH) - 1:  # as in most passes of a long step
+            for row in range(carried):
+                store(particles, (queue + row) * STRIDE + waiting, load(source, row * STRIDE + at))
+            waiting += WIDTH
+            continue
+        for row in range(kept):
             values = load(source, row * STRIDE + at)
-            if row < kept:
-                store_packed(particles, row * STRIDE + done, values, present ^ goes_on)
+            store_packed(particles, row * STRIDE + done, values, present ^ goes_on)
             store_packed(particles, (queue + row) * STRIDE + waiting, values, goes_on)
+        for row in range(kept, carried):
+            store_packed(
+                particles, (queue + row) * STRIDE + waiting, load(source, row * STRIDE + at), goes_on
+            )
         done, waiting = done + count(present ^ goes_on), waiting + count(goes_on)
     return done, waiting
 

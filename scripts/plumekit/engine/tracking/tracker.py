@@ -44,24 +44,28 @@ def find_exits(
         faces = look_up(table, weights, cells, at)
         for column in range(used):
             store(work, column * CHUNK + at - start, faces[column])
+    # Several short loops, since the processor overlaps their turns where it cannot overlap those of one long one.
+    # Each asks for a few of the next chunk's cells, since a burst would stall. The caller asks for the last 4 of 16.
     for axis in range(3):
         for at in range(start, stop, WIDTH):
-            if axis == 0:  # the next chunk's cells arrive while this one computes
-                fetch_ahead(table, cells, at + CHUNK, WIDTH)
+            fetch_ahead(table, cells, at + CHUNK + 4 * axis, 2)
             own = 2 * axis * CHUNK + at - start
             low, high = load(work, own), load(work, own + CHUNK)
             inside = load(source, (INSIDE + axis) * STRIDE + at)
-            velocity, slope = high * inside + low * (1 - inside), high - low
-            gain = where(velocity > 0, high, low) / velocity
-            distance = where(velocity > 0, 1, 0) - inside
+            velocity = high * inside + low * (1 - inside)
+            store(work, own, velocity)
+            store(work, own + CHUNK, high - low)
+            store(work, (_EXIT + axis) * CHUNK + at - start, where(velocity > 0, high, low) / velocity)
+    for axis in range(3):
+        for at in range(start, stop, WIDTH):
+            fetch_ahead(table, cells, at + CHUNK + 4 * axis + 2, 2)
+            own, result = 2 * axis * CHUNK + at - start, (_EXIT + axis) * CHUNK + at - start
+            velocity, slope, gain = load(work, own), load(work, own + CHUNK), load(work, result)
+            distance = where(velocity > 0, 1, 0) - load(source, (INSIDE + axis) * STRIDE + at)
             # ln(gain)/slope, in a form that holds when opposite faces are equal.
             n, small, ratio = log_parts(gain)
             time = where(n == 0, distance * ratio, n * LN2 + small * ratio) / where(n == 0, velocity, slope)
-            store(
-                work, (_EXIT + axis) * CHUNK + at - start, where((gain > 1e-30) & (gain < 1e30), time, np.inf)
-            )
-            store(work, own, velocity)
-            store(work, own + CHUNK, slope)
+            store(work, result, where((gain > 1e-30) & (gain < 1e30), time, np.inf))
 
 
 @inlined
@@ -96,6 +100,7 @@ def _one_pass(
         stop = min(start + CHUNK, size)
         find_exits(source, start, stop, work, table, cells, gradient, 6)
         for at in range(start, stop, WIDTH):
+            fetch_ahead(table, cells, at + CHUNK + 12, 4)
             left = load(source, TIME * STRIDE + at)
             store(source, TIME * STRIDE + at, left - move(source, at, work, at - start, left))
         done, waiting = sort_out(
