@@ -11,11 +11,26 @@ from functools import cached_property
 import numpy as np
 
 from plumekit.base.arrays import Array
+from plumekit.base.compiled import compiled
 
 
 def upright(values: Array, shape: tuple[int, ...]) -> Array:
-    """From MODFLOW's order. It is its own inverse but for the shape."""
-    return values.reshape(shape[::-1])[::-1, ::-1].T
+    """From MODFLOW's order."""
+    return np.ascontiguousarray(values.reshape(shape[::-1])[::-1, ::-1].T)
+
+
+@compiled
+def _find_layers(places: Array, heights: Array, bottom: Array, thickness: Array, active: Array) -> None:
+    """Fills in the third column from the first two. On the face between two layers, a point is in the upper."""
+    for n in range(len(places)):
+        if np.isnan(places[n, 0]) or np.isnan(places[n, 1]):
+            continue
+        i, j = int(places[n, 0]), int(places[n, 1])
+        for layer in range(bottom.shape[2]):
+            if active[i, j, layer] and thickness[i, j, layer] > 0:
+                share = (heights[n] - bottom[i, j, layer]) / thickness[i, j, layer]
+                if -1e-4 < share < 1 + 1e-4 and (share >= 0 or np.isnan(places[n, 2])):
+                    places[n, 2] = layer + min(max(share, 0), 1 - 1e-6)
 
 
 @dataclass(frozen=True)
@@ -77,16 +92,5 @@ class Grid:
             places[inside, axis] = np.interp(values[inside], edges, np.arange(len(edges))).clip(
                 0, len(edges) - 1 - 1e-6
             )
-        i, j, _ = self.cells_of(np.nan_to_num(places))
-        for layer in range(self.shape[2]):
-            height = thickness[i, j, layer]
-            share = (points[:, 2] - self.bottom[i, j, layer]) / np.where(height > 0, height, np.nan)
-            within = (
-                (share > -1e-4)
-                & (share < 1 + 1e-4)
-                & self.active[i, j, layer]
-                & np.isfinite(places[:, :2]).all(axis=1)
-            )
-            within &= np.isnan(places[:, 2]) | (share >= 0)
-            places[within, 2] = layer + share[within].clip(0, 1 - 1e-6)
+        _find_layers(places, points[:, 2], self.bottom, thickness, self.active)
         return places

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plumekit.base.arrays import Array
+from plumekit.base.compiled import compiled
 from plumekit.engine.lanes.memory import ROW, aligned_zeros
 from plumekit.engine.solute.dispersion import Mixing
 from plumekit.engine.solute.exchange import SINK, UPTAKE
@@ -27,6 +28,14 @@ class Medium:
     sinks: Array
     volumes: Array  # of the water, in m³
     step: float  # for dispersion: a cell's travel in fast cells
+
+
+@compiled
+def _fill(table: Array, x: Array, y: Array, z: Array, per_volume: Array) -> None:
+    for i, j, k in np.ndindex(per_volume.shape):
+        faces = x[i, j, k], x[i + 1, j, k], y[i, j, k], y[i, j + 1, k], z[i, j, k], z[i, j, k + 1]
+        for face in range(6):
+            table[i, j, k, 0, face] = faces[face] * per_volume[i, j, k]
 
 
 def _strongest(
@@ -72,16 +81,17 @@ def lay_out(
     per_volume = (sign / p.retardation / np.where(volumes > 0, volumes, np.inf)).astype(np.float32)
     table = aligned_zeros(*shape, 1, ROW)
     own = table[_INNER][..., 0, :]
-    for axis, faces in enumerate(flow.faces):
-        for side, part in enumerate((slice(-1), slice(1, None))):
-            own[..., 2 * axis + side] = faces[(slice(None),) * axis + (part,)] * per_volume
+    _fill(table, *flow.faces, per_volume)
     for cells, rates in flow.top.values():
         np.add.at(own[..., 5], cells, -rates * per_volume[cells])
 
-    has_outlet = (own[..., 0:6:2] < 0).any(axis=-1) | (own[..., 1:6:2] > 0).any(axis=-1)
     sinks = np.zeros(shape, np.int8)
     lifted = _strongest(flow.top, sign, grid.shape, names) * (own[..., 5] > 0)
-    sinks[_INNER] = _strongest(flow.terms, sign, grid.shape, names) * (~has_outlet | (p.weak_sinks == "stop"))
+    sinks[_INNER] = _strongest(flow.terms, sign, grid.shape, names)
+    if p.weak_sinks == "pass":
+        drained = np.nonzero(sinks)
+        has_outlet = (own[drained][:, :6] * [-1, 1, -1, 1, -1, 1] > 0).any(axis=1)
+        sinks[drained] *= ~has_outlet
     sinks[:-1, :-1, 1:] = np.where(lifted > 0, lifted, sinks[:-1, :-1, 1:])
     table[..., 0, UPTAKE] = np.where(sinks > 0, SINK, p.uptake)
 

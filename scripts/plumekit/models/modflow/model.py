@@ -1,4 +1,4 @@
-"""The `modflow` model: takes the particles through a run's time steps, of which only one is in memory at a time."""
+"""The `modflow` model: takes the particles through a run's time steps, of which only a few are in memory at a time."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -11,10 +11,11 @@ from plumekit.base.curves import Curves
 from plumekit.base.errors import InputError, counted
 from plumekit.base.resources import Resources
 from plumekit.engine.solute.walk import plan_steps
+from plumekit.models.modflow.grid import Grid
 from plumekit.models.modflow.inputs import read_porosity, read_starts
 from plumekit.models.modflow.medium import lay_out
 from plumekit.models.modflow.parameters import ModflowParameters
-from plumekit.models.modflow.reading import Run
+from plumekit.models.modflow.reading import Flow, Run
 from plumekit.models.modflow.record import Record
 from plumekit.models.modflow.swarm import Swarm
 from plumekit.tables.table import Table
@@ -35,7 +36,7 @@ def _spells(p: ModflowParameters, run: Run) -> list[tuple[int, float]]:
     ends = run.ends - start if is_forward else start - np.r_[0, run.ends[:-1]]
     order = list(range(len(ends)))[:: 1 if is_forward else -1]
     spells = [(number, float(ends[number])) for number in order if ends[number] > 0] or [(order[-1], 0.0)]
-    if run.flow(order[-1]).is_steady:
+    if run.is_steady(order[-1]):
         return [*spells[:-1], (order[-1], _HORIZON * max(length, p.times[-1]))]
     if p.times[-1] > spells[-1][1] * (1 + 1e-9):
         raise InputError(
@@ -59,37 +60,43 @@ def survey(p: ModflowParameters) -> list[tuple[list[Any], list[str]]]:
     tables: list[Table] = []
     with closing(Run(p.run)) as run:
         read_porosity(p, run.grid, tables)
-        starts = read_starts(
-            p, run.grid, run.flow(_spells(p, run)[0][0]).thickness, np.random.default_rng(0), tables
-        )
-        return [([column for table in tables for column in table.columns()], run.notes + starts.notes)]
+        spells = _spells(p, run)
+        flow, last = run.flow(spells[0][0]), run.flow(spells[-1][0])
+        starts = read_starts(p, run.grid, flow.thickness, np.random.default_rng(0), tables)
+        notes = list(dict.fromkeys(flow.notes + last.notes + starts.notes))
+        return [([column for table in tables for column in table.columns()], notes)]
 
 
-def _track(p: ModflowParameters, run: Run, seed: tuple[int, int], threads: int) -> Curves:
-    random, tables, spells = np.random.default_rng(seed), list[Table](), _spells(p, run)
-    flow, porosity = run.flow(spells[0][0]), read_porosity(p, run.grid, tables)
-    starts = read_starts(p, run.grid, flow.thickness, random, tables)
+def _track(
+    p: ModflowParameters,
+    grid: Grid,
+    ends: list[float],
+    flows: Iterator[Flow],
+    random: np.random.Generator,
+    threads: int,
+) -> Curves:
+    """Each of the `flows` lasts until its day in `ends`."""
+    flow, porosity = next(flows), read_porosity(p, grid, tables := list[Table]())
+    starts = read_starts(p, grid, flow.thickness, random, tables)
     key = tuple(map(int, random.integers(2**32, size=4)))
     tables.clear()
-    record = Record(p, run.grid, starts, swarm := Swarm.released(starts.places, starts.delays, random), [])
+    swarm = Swarm.released(starts.places, starts.delays, random, threads)
+    record = Record(p, grid, starts, swarm, [])
     record.start(flow)
-    time, mapped = 0.0, flow
-    for number, end in spells:
-        if number != spells[0][0]:
-            was_wet, flow = flow.thickness > 0, run.flow(number)
+    time, mapped, notes = 0.0, flow, list[str]()
+    for count, end in enumerate(ends):
+        if count:
+            was_wet, flow = flow.thickness > 0, next(flows)
             if (was_wet & (flow.thickness == 0)).any():
                 swarm.settle(flow.thickness > 0)
-        medium = lay_out(p, run.grid, flow, porosity, key, record.sink_names)
+        notes += [note for note in flow.notes if note not in notes]
+        medium = lay_out(p, grid, flow, porosity, key, record.sink_names)
         legs = _legs(p, time, end)
         for start, time in legs:
             is_late = start >= p.times[-1]
             progress.note(f"day {start:,.0f}")
-            swarm.advance(
-                medium.setting,
-                plan_steps([time - start], max(medium.step, _LATE_STEP * start * is_late)),
-                start,
-                threads,
-            )
+            steps = plan_steps([time - start], max(medium.step, _LATE_STEP * start * is_late))
+            swarm.advance(medium.setting, steps, start)
             record.trace(flow)
             record.pump(flow, time - start)
             if time in p.times:
@@ -100,7 +107,7 @@ def _track(p: ModflowParameters, run: Run, seed: tuple[int, int], threads: int) 
         record.close(flow, medium)
         if swarm.is_over and time >= p.times[-1]:
             break
-    notes = run.notes + starts.notes
+    notes += starts.notes
     if left := record.finish(time, flow):
         notes.append(
             f"{counted(left, 'particle')} had reached no sink by day {time:.4g}, where tracking "
@@ -111,4 +118,6 @@ def _track(p: ModflowParameters, run: Run, seed: tuple[int, int], threads: int) 
 
 def compute(p: ModflowParameters, seed: tuple[int, int], resources: Resources) -> Curves:
     with closing(Run(p.run)) as run:
-        return _track(p, run, seed, resources.threads)
+        numbers, ends = map(list, zip(*_spells(p, run), strict=True))
+        with closing(run.flows(numbers, ahead=resources.threads > 1)) as flows:
+            return _track(p, run.grid, ends, flows, np.random.default_rng(seed), resources.threads)

@@ -2,7 +2,8 @@
 
 import struct
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -34,21 +35,28 @@ class Flow:
     top: dict[str, tuple[tuple[Array, ...], Array]]
     heads: Array
     thickness: Array  # saturated; zero where dry or inactive
-    is_steady: bool
+    notes: list[str]
 
 
 @contextmanager
 def _whole(path: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
+        yield
     except InputError:
         raise
     except (ValueError, EOFError, IndexError, KeyError, TypeError, OSError, AttributeError, struct.error):
         raise InputError(
             f"{path}: it is cut short or damaged. Run the model to its end, and copy the file again."
         ) from None
+
+
+def _unused_faces(name: str, record: Any) -> list[str]:
+    """Other trackers let a boundary choose its face."""
+    return [
+        f"{name} has an {column.strip()}, which is not used: its water is spread over the cell."
+        for column in record.dtype.names or ()
+        if column.strip() in ("IFACE", "IFLOWFACE") and name not in _THROUGH_THE_TOP and record[column].any()
+    ]
 
 
 class Run:
@@ -61,9 +69,9 @@ class Run:
                 "the `modflow` model needs FloPy. Install it with `pip install flopy`."
             ) from None
         self.files, paths = files, files.paths
-        with _whole(paths["grid"]):
+        with _whole(paths["grid"]), warnings.catch_warnings(action="ignore"):
             self._read_grid(MfGrdFile(paths["grid"], verbose=False))
-        with _whole(paths["budget"]):
+        with _whole(paths["budget"]), warnings.catch_warnings(action="ignore"):
             self.budget = CellBudgetFile(paths["budget"], precision="double")
             records = self.budget.recordarray
             self.names = [text.decode().strip().upper() for text in records["text"]]
@@ -72,7 +80,7 @@ class Run:
         self.records: dict[tuple[int, int], list[int]] = {}
         for index, step in enumerate(steps):
             self.records.setdefault(step, []).append(index)
-        with _whole(paths["heads"]):
+        with _whole(paths["heads"]), warnings.catch_warnings(action="ignore"):
             self.heads = HeadFile(paths["heads"], precision="double")
             self.heads.get_data(idx=len(self.heads.recordarray) - 1)
             saved = {(row["kper"], row["kstp"]): row["totim"] for row in self.heads.recordarray}
@@ -136,13 +144,6 @@ class Run:
                 f"Each stands for the time since the one before."
             )
 
-    def _note_faces(self, name: str, record: Any) -> None:
-        """Other trackers let a boundary choose its face."""
-        for column in set(map(str.strip, record.dtype.names or ())) & {"IFACE", "IFLOWFACE"}:
-            note = f"{name} has an {column}, which is not used: its water is spread over the cell."
-            if name not in _THROUGH_THE_TOP and record[column].any() and note not in self.notes:
-                self.notes.append(note)
-
     def _faces(self, flows: Array) -> list[Array]:
         shape, faces = self.grid.shape, []
         if flows.size != self.connections:
@@ -172,7 +173,7 @@ class Run:
         with _whole(paths["heads"]):
             heads = upright(self.heads.get_data(kstpkper=(step[1] - 1, step[0] - 1)), shape)
         boundaries: dict[str, list[Array]] = {}
-        stored, total, passing = False, np.zeros(np.prod(shape)), 0.0
+        notes, total, passing = self.notes.copy(), np.zeros(np.prod(shape)), 0.0
         for index in (index for index in self.records[step] if not self.names[index].startswith(_NO_FLOWS)):
             with _whole(paths["budget"]):
                 name, record = self.names[index], self.budget.get_record(index)
@@ -184,12 +185,10 @@ class Run:
                     if record.dtype.names
                     else (np.arange(total.size), np.ravel(record))
                 )
-                self._note_faces(name, record)
+                notes += _unused_faces(name, record)
                 total += np.bincount(nodes, rates / self.files.days, total.size)
             passing += np.abs(rates).sum() / self.files.days
-            if name.startswith(_STORAGE):
-                stored = stored or bool(rates.any())
-            else:
+            if not name.startswith(_STORAGE):
                 boundaries.setdefault(name, []).append(np.array([nodes, rates / self.files.days]))
         if np.abs(
             upright(total, shape) - sum(np.diff(each, axis=axis) for axis, each in enumerate(faces))
@@ -207,7 +206,26 @@ class Run:
             is_open = (layer == 0) | (thickness[*cells[:2], np.minimum(cells[2] + 1, shape[2] - 1)] == 0)
             is_top = is_open & (name in _THROUGH_THE_TOP)
             top[name], terms[name] = ((tuple(cells[:, kept]), rates[kept]) for kept in (is_top, ~is_top))
-        return Flow(faces, terms, top, heads, thickness, not stored)
+        return Flow(faces, terms, top, heads, thickness, list(dict.fromkeys(notes)))
+
+    def flows(self, numbers: list[int], ahead: bool) -> Generator[Flow, None, None]:
+        """With `ahead`, another thread reads the next one while this one is in use."""
+        if not ahead:
+            yield from map(self.flow, numbers)
+            return
+        with ThreadPoolExecutor(1) as reader:
+            coming = reader.submit(self.flow, numbers[0])
+            for number in numbers[1:]:
+                flow = coming.result()
+                coming = reader.submit(self.flow, number)
+                yield flow
+            yield coming.result()
+
+    def is_steady(self, number: int) -> bool:
+        indices = self.records[self.steps[number]]
+        with _whole(self.files.paths["budget"]):
+            stored = (self.budget.get_record(at) for at in indices if self.names[at].startswith(_STORAGE))
+            return not any((each["q"] if each.dtype.names else each).any() for each in stored)
 
     def close(self) -> None:
         self.budget.close()

@@ -11,6 +11,7 @@ from plumekit.base import limits
 from plumekit.base.arrays import Array
 from plumekit.base.curves import Curves, Field
 from plumekit.base.units import KG_PER_M3_IN_MG_PER_L
+from plumekit.engine.tracking.walk import in_order
 from plumekit.models.modflow.grid import Grid
 from plumekit.models.modflow.inputs import Starts
 from plumekit.models.modflow.medium import Medium
@@ -22,6 +23,7 @@ METHOD, EVENTS = "particles", ("start", "time", "end")
 _LISTED = 1000  # of a source's particles, in the pathlines
 _WELLS = ("WEL", "MAW")
 _MOST_WELLS = 100
+_PIECE = 16_384  # particles that are summed at once, which fit the cache
 _COVARIANCES = {"cov_xx": (0, 0), "cov_yy": (1, 1), "cov_xy": (0, 1), "cov_zz": (2, 2)}
 _MAP = ("layer", "row", "column")
 
@@ -72,7 +74,7 @@ class Record:
         self.trace(flow)
 
     def trace(self, flow: Flow) -> None:
-        self.swarm.look(1)
+        self.swarm.look_at(0)
         places = self.swarm.fates.places[self.swarm.members[0]]
         self.paths.append(self.grid.to_world(places, self.grid.cells_of(places), flow.thickness)[:, :2])
 
@@ -89,7 +91,7 @@ class Record:
         """Books those that have ended under this flow."""
         ended = np.flatnonzero(np.isfinite(self.swarm.fates.ends) & ~self.is_closed)
         cells = tuple(np.floor(self.swarm.fates.places[ended]).astype(int).T)
-        is_above = np.pad(flow.thickness, [(0, 1)] * 3)[cells] == 0
+        is_above = np.pad(flow.thickness == 0, [(0, 1)] * 3, constant_values=True)[cells]
         self.is_closed[ended], self.sinks[ended] = True, medium.sinks[cells]
         self.end_cells[ended] = np.ravel_multi_index(cells, self.grid.shape, mode="clip")
         self._list("end", ended, self.swarm.fates.ends[ended], flow, is_above)
@@ -99,13 +101,35 @@ class Record:
         age = np.minimum(self.swarm.fates.ends, time) - self.starts.delays
         return self.each * np.exp(-self.p.decay * np.maximum(age, 0)) * (age >= -1e-6 * time)
 
+    def _plume(self, particles: Array, masses: Array, flow: Flow) -> tuple[Array, dict[str, float]]:
+        """Their cells, and their centre and covariances in metres."""
+        cells, world = np.empty(len(particles), int), np.empty((3, len(particles)))
+
+        def locate(piece: slice) -> None:
+            places = self.swarm.fates.places.take(particles[piece], axis=0)
+            own = self.grid.cells_of(places)
+            cells[piece] = np.ravel_multi_index(own, self.grid.shape)
+            world[:, piece] = self.grid.to_world(places, own, flow.thickness).T * self.p.run.metres
+
+        pieces = [slice(at, at + _PIECE) for at in range(0, len(particles), _PIECE)]
+        list(in_order(locate, pieces, self.swarm.threads))
+        if not masses.any():
+            return cells, {}
+        shares, first = masses / masses.sum(), world[:, :1].copy()
+        world -= first  # so that particles in one place have no spread at all
+        centre = np.einsum("n,an->a", shares, world)
+        world -= centre[:, None]
+        return cells, dict(zip("xyz", first[:, 0] + centre, strict=True)) | {
+            name: np.einsum("n,n,n", shares, world[a], world[b]) for name, (a, b) in _COVARIANCES.items()
+        }
+
     def output(self, time: float, flow: Flow, medium: Medium) -> None:
         self.swarm.look()
         fates, left, is_out = self.swarm.fates, self._left(time), self.starts.delays <= time
         going = np.flatnonzero(is_out & ~self.is_closed)
         self._list("time", going, time, flow)
-        places, dissolved = fates.places[going], left[going] * fates.mobile[going] / self.p.retardation
-        cells = self.grid.cells_of(places)
+        dissolved = left[going] * fates.mobile[going] / self.p.retardation
+        cells, moments = self._plume(going, dissolved, flow)
         mass = dissolved.sum()
         released = self.each * is_out.sum()
         taken = np.bincount(self.sinks[self.is_closed], left[self.is_closed], len(self.sink_names) + 1)[1:]
@@ -118,18 +142,9 @@ class Record:
         row |= {"captured": taken.sum()} | {
             f"captured_{name}": each for name, each in zip(self.sink_names, taken, strict=True)
         }
-        if mass > 0:
-            world = self.grid.to_world(places, cells, flow.thickness) * self.p.run.metres
-            centre = world[0] + dissolved @ (world - world[0]) / mass
-            spread = (dissolved * (world - centre).T) @ (world - centre) / mass
-            row |= dict(zip("xyz", centre, strict=True)) | {
-                name: spread[at] for name, at in _COVARIANCES.items()
-            }
-        self.rows.append(row)
+        self.rows.append(row | moments)
 
-        held = np.bincount(
-            np.ravel_multi_index(cells, self.grid.shape), dissolved, medium.volumes.size
-        ).reshape(self.grid.shape)
+        held = np.bincount(cells, dissolved, medium.volumes.size).reshape(self.grid.shape)
         concentration = held / np.where(medium.volumes > 0, medium.volumes, np.nan) / KG_PER_M3_IN_MG_PER_L
         if concentration.size * len(self.p.times) <= limits.MAPPED_CELLS:
             self.maps.append(concentration.T[::-1, ::-1].astype(np.float32))

@@ -1,5 +1,6 @@
 """All particles of one run, in batches, and what became of each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from plumekit.engine.tracking.batch import BATCH, INSIDE, NUMBER, TIME, Batch
 from plumekit.engine.tracking.walk import in_order
 
 DRAWN = 200  # particles whose whole paths are kept
+_SHARES = 24  # of the batches, for each thread: few enough to cost nothing, and enough to end together
 
 
 class Fates(NamedTuple):
@@ -78,52 +80,52 @@ class Swarm:
     batches: list[Batch]
     members: list[Array]  # of each batch, by number. The first holds those that are drawn
     fates: Fates
+    threads: int
     counted: int = 0  # steps so far
 
     @classmethod
-    def released(cls, places: Array, delays: Array, random: np.random.Generator) -> "Swarm":
+    def released(cls, places: Array, delays: Array, random: np.random.Generator, threads: int) -> "Swarm":
         """Neighbours share a batch, so that they find their cells in the cache."""
         drawn = np.unique(np.linspace(0, len(places) - 1, DRAWN).astype(int))
         others = np.delete(np.arange(len(places)), drawn)
-        others = others[np.lexsort(np.floor(places[others] / [4, 4, 1]).T[::-1])]
+        blocks = (places / [4, 4, 1]).astype(int).T
+        keys = np.ravel_multi_index(blocks, [each.max() + 1 for each in blocks])
+        others = np.sort(keys[others] * len(places) + others) % len(places)  # a stable order, but quick
         members = [drawn, *(others[at : at + BATCH] for at in range(0, len(others), BATCH))]
-        batches = [release(places[own], random) for own in members]
+        batches = [release(places.take(own, axis=0), random) for own in members]
         for batch, own in zip(batches, members, strict=True):
             batch.particles[TIME, : batch.size] = -delays[own]
-        return cls(
-            batches, members, Fates(places.copy(), np.ones(len(places), bool), np.full(len(places), np.inf))
-        )
+        fates = Fates(places.copy(), np.ones(len(places), bool), np.full(len(places), np.inf))
+        return cls(batches, members, fates, threads)
 
     @property
     def is_over(self) -> bool:
         return not any(batch.size for batch in self.batches)
 
-    def advance(self, setting: Setting, steps: Steps, time: float, threads: int) -> None:
+    def _each(self, work: Callable[[int], None]) -> None:
+        """On the number of every batch that still has particles."""
+        numbers = [number for number, batch in enumerate(self.batches) if batch.size]
+        size = 1 + len(numbers) // (_SHARES * self.threads)
+        shares = [numbers[at : at + size] for at in range(0, len(numbers), size)]
+        list(in_order(lambda share: list(map(work, share)), shares, self.threads))
+
+    def advance(self, setting: Setting, steps: Steps, time: float) -> None:
         """From `time` on."""
 
-        def some(numbers: range) -> None:
-            for number in numbers:
-                if (batch := self.batches[number]).size:
-                    size = _advance(
-                        batch,
-                        self.members[number],
-                        setting,
-                        steps,
-                        (number, 0),
-                        self.counted,
-                        time,
-                        self.fates,
-                    )
-                    self.batches[number] = batch._replace(size=size)
+        def one(number: int) -> None:
+            batch, members = self.batches[number], self.members[number]
+            size = _advance(batch, members, setting, steps, (number, 0), self.counted, time, self.fates)
+            self.batches[number] = batch._replace(size=size)
 
-        every = range(len(self.batches))
-        list(in_order(some, [every[at : at + 4] for at in every[::4]], threads))
+        self._each(one)
         self.counted += len(steps.durations)
 
-    def look(self, count: int | None = None) -> None:
-        """Brings the `fates` of the first so many batches up to date."""
-        for batch, members in zip(self.batches[:count], self.members, strict=False):
-            _see(batch, members, self.fates, 0, batch.size)
+    def look_at(self, number: int) -> None:
+        """Brings the `fates` of one batch up to date."""
+        _see(self.batches[number], self.members[number], self.fates, 0, self.batches[number].size)
+
+    def look(self) -> None:
+        self._each(self.look_at)
 
     def settle(self, is_wet: Array) -> None:
         """One whose cell has fallen dry sinks to the water table beneath it."""
