@@ -6,6 +6,7 @@ from pathlib import Path
 
 from plumekit import __version__
 from plumekit.base.errors import InputError
+from plumekit.workflow.job import collect_garbage_seldom
 
 INTERRUPTED = "Stopped. Finished work is kept; run again to go on."
 
@@ -56,6 +57,7 @@ def _dispatch(arguments: list[str]) -> None:
 
 
 def main() -> None:
+    collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

@@ -1,6 +1,8 @@
 """The frame around every job: one thread for linear algebra, a log, and faults without a traceback."""
 
+import atexit
 import errno
+import gc
 import os
 import shlex
 import sys
@@ -48,6 +50,12 @@ def _message(error: Exception) -> str | None:
     return None
 
 
+def collect_garbage_seldom() -> None:
+    """Imports make many objects that live to the end, and Python would search them again and again."""
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
+
+
 @contextmanager
 def job(snakemake: Any) -> Iterator[Log]:
     # Set before NumPy and HDF5 load. A threaded BLAS sums in an order that depends on the core count,
@@ -55,6 +63,7 @@ def job(snakemake: Any) -> Iterator[Log]:
     os.environ.update(
         OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1", HDF5_USE_FILE_LOCKING="FALSE"
     )
+    collect_garbage_seldom()
     log, start = Log(snakemake.log[0]), time.perf_counter()
     progress.listeners.append(lambda text: log.write(f"{PROGRESS}{text}"))
     try:
