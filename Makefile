@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: all setup lint format test test-slow test-browser test-slurm test-deployment benchmark lock generated
+.PHONY: all setup lint format test test-slow test-browser test-slurm test-deployment test-rest benchmark lock generated
 
 # Snakemake's own report is made again only when a result is newer than it.
 all: .venv/.run
@@ -37,10 +38,10 @@ format: setup
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt Snakefile rules workflow
 
 test: setup
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(PYTEST)
 
 test-slow: setup
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m slow
+	$(PYTEST) -m slow
 
 test-browser: setup
 	$(BIN)/pytest -m browser
@@ -49,7 +50,11 @@ test-slurm: setup
 	$(BIN)/pytest -m slurm
 
 test-deployment: setup
-	$(BIN)/pytest --numprocesses auto --maxprocesses 3 -m deployment
+	$(PYTEST) -m deployment
+
+# The four above in one pool of workers, so that no core waits.
+test-rest: setup
+	$(PYTEST) -m 'slow or browser or slurm or deployment'
 
 benchmark: setup
 	$(BIN)/python -m benchmarks $(CASES)

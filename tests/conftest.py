@@ -14,3 +14,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Whole runs first, so that the short tests even out the workers at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "workflow")

@@ -1,9 +1,5 @@
 """Both trackers against exact paths and each other, and the fast one's random numbers."""
 
-import os
-import subprocess
-import sys
-
 import numba
 import numpy as np
 import pytest
@@ -153,19 +149,3 @@ def test_the_polynomials_have_single_precision(x):
     power, exponent = values[::16].astype(float)
     _logarithm_and_exponential(values)
     assert_allclose(values[::16], [np.log(power), np.expm1(exponent) / exponent], rtol=1e-6)
-
-
-def test_the_tracker_also_runs_on_a_processor_without_wide_vectors():
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-q",
-        "-p",
-        "no:cacheprovider",
-        __file__,
-        "-k",
-        "path_for_path",
-    ]
-    oldest = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
-    assert subprocess.run(command, env=os.environ | oldest).returncode == 0

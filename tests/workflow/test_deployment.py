@@ -31,9 +31,11 @@ def test_an_installed_copy_runs_a_project_in_a_path_with_a_space(tmp_path, sourc
     plumekit = environment(tmp_path / "My Documents", package) / "plumekit"
     project = tmp_path / "my project"
     subprocess.check_call([plumekit, "init", project], cwd=tmp_path)
-    subprocess.check_call([plumekit, "run"], cwd=project)
-    subprocess.check_call([plumekit, "run", "--report", "results/report.html"], cwd=project)
-    summary = pd.read_csv(project / "results/sites/synthetic_example/summary.csv").set_index("quantity")
+    table = "results/sites/synthetic_example/summary.csv"
+    # Both hold the same files, so one draws the figures and the reports.
+    for arguments in ([], ["--report", "results/report.html"]) if source == "wheel" else ([table],):
+        subprocess.check_call([plumekit, "run", *arguments], cwd=project)
+    summary = pd.read_csv(project / table).set_index("quantity")
     assert summary["value"]["velocity"] == pytest.approx(0.1, rel=0.03)
 
 

@@ -23,6 +23,11 @@ STUDIES = {
     },
     "theory": {"model": "spectral", "parameters": BOX, "sweep": {"log_variance": [0.2, 0.5]}},
 }
+COMPARED = [
+    "results/studies/pairs/curves.nc",
+    "results/studies/theory/curves.nc",
+    "results/sites/synthetic_example/grid.nc",
+]
 
 
 @pytest.mark.slurm
@@ -32,7 +37,7 @@ def test_a_sweep_on_slurm_equals_the_local_run(tmp_path):
         write_config(
             tmp_path / name, yaml.safe_load((ROOT / "config/starter.yaml").read_text()) | {"studies": STUDIES}
         )
-    run_plumekit(tmp_path / "local", "run")
+    run_plumekit(tmp_path / "local", "run", *COMPARED)
     isolated = [
         "unshare",
         "--net",
@@ -55,7 +60,7 @@ def test_a_sweep_on_slurm_equals_the_local_run(tmp_path):
     jobs = (tmp_path / "slurm/jobs.txt").read_text().splitlines()
     assert len(jobs) >= 6
     assert all(job.startswith("COMPLETED") for job in jobs)
-    for name in ("studies/pairs/curves.nc", "studies/theory/curves.nc", "sites/synthetic_example/grid.nc"):
+    for name in COMPARED:
         xr.testing.assert_identical(
-            *(xr.load_dataset(tmp_path / where / "results" / name) for where in ("local", "cluster"))
+            *(xr.load_dataset(tmp_path / where / name) for where in ("local", "cluster"))
         )

@@ -1,11 +1,12 @@
-"""The vector primitives compile for 64-bit ARM.
+"""The vector primitives on other processors: they run without wide vectors, and compile for 64-bit ARM.
 
-That shows that LLVM can lower them there, not that they run right or fast.
+The latter shows that LLVM can lower them there, not that they run right or fast.
 """
 
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -38,8 +39,15 @@ for function in (tracker.advect, tracker.jump, exchange.advect, dispersion.dispe
 
 
 @pytest.mark.slow
-def test_the_trackers_compile_to_neon(tmp_path):
-    plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
-    counts = subprocess.check_output([sys.executable, "-c", CODE], env=os.environ | plain, text=True).split()
+def test_the_trackers_compile_to_neon_and_run_without_wide_vectors(tmp_path):
+    plain = os.environ | {
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_CPU_FEATURES": "",
+        "NUMBA_CACHE_DIR": str(tmp_path),
+    }
+    counts = subprocess.check_output([sys.executable, "-c", CODE], env=plain, text=True).split()
     assert len(counts) == 8
     assert min(map(int, counts)) > 20  # multiplications on four lanes at once
+
+    paths = [Path(__file__).with_name("test_tracking.py"), "-k", "path_for_path"]
+    subprocess.check_call([sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *paths], env=plain)
