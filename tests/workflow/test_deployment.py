@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from shutil import copytree
 
 import pandas as pd
 import pytest
@@ -62,7 +63,9 @@ def test_each_stage_runs_in_its_own_environment(tmp_path):
     del config["sites"]["synthetic_virtual"]
     write_config(tmp_path / "project", config | {"papers": ["reichle1998"], "studies": studies})
 
-    path = os.pathsep.join(map(str, [ROOT / "tests/support/conda/bin", driver, "/usr/bin", "/bin"]))
+    # Snakemake does not quote conda's own path, and the checkout's may hold a space.
+    conda = copytree(ROOT / "tests/support/conda", tmp_path / "conda")
+    path = os.pathsep.join(map(str, [conda / "bin", driver, "/usr/bin", "/bin"]))
     command = [driver / "snakemake", "--snakefile", ROOT / "Snakefile", "--sdm", "conda"]
     subprocess.check_call(command, cwd=tmp_path / "project", env=os.environ | {"PATH": path})
     built = list(tmp_path.glob("project/.snakemake/conda/*/bin/python"))
