@@ -52,9 +52,9 @@ test-slurm: setup
 test-deployment: setup
 	$(PYTEST) -m deployment
 
-# The four above in one pool of workers, so that no core waits.
+# The four above in one pool of workers, with one to spare for the time that Slurm and downloads wait.
 test-rest: setup
-	$(PYTEST) -m 'slow or browser or slurm or deployment'
+	$(PYTEST) --numprocesses 3 -m 'slow or browser or slurm or deployment'
 
 benchmark: setup
 	$(BIN)/python -m benchmarks $(CASES)

@@ -60,7 +60,7 @@ def test_each_stage_runs_in_its_own_environment(tmp_path):
     source = {"x": [512280, 512300], "y": [5381345, 5381365], "z": [44, 47], "particles": 100}
     flow = {"flow": str(ROOT / "tests/data/synthetic_modflow"), "porosity": 0.25, "times": [400]}
     studies |= {"spill": {"model": "modflow", "parameters": flow | {"source": source}}}
-    del config["sites"]["synthetic_virtual"]
+    config["sites"] = {"synthetic_example": config["sites"]["synthetic_example"]}
     write_config(tmp_path / "project", config | {"papers": ["reichle1998"], "studies": studies})
 
     # Snakemake does not quote conda's own path, and the checkout's may hold a space.
