@@ -180,6 +180,33 @@ def test_each_kind_of_input_with_non_detects(tmp_path, monkeypatch, name, residu
     assert name != "mass" or fit.value("discharge") == pytest.approx(0.5, rel=0.02)
 
 
+def test_an_input_series_accounts_for_its_rows_and_columns(tmp_path):
+    def fit(times, levels, **form):
+        series = saved(tmp_path, "in.csv", **{"time (d)": times, "concentration (mg/L)": levels})
+        return fit_breakthrough(
+            samples=saved(tmp_path, **{"time (d)": TIMES, "Bromide (mg/L)": smeared(TIMES) * (1 + NOISE)}),
+            distance=1,
+            input={"series": {"file": series, **form}},
+            known={"retardation": 1},
+            models="equilibrium",
+        )
+
+    with_gap = fit([0, 1, 2], [0, "n/a", 50])
+    assert with_gap.value("velocity") == pytest.approx(0.4, rel=0.02)
+    assert any("in.csv: 1 row left out (no result)" in note for note in with_gap.notes)
+    with pytest.raises(InputError, match=r"in\.csv, row 3: its time is missing"):
+        fit([0, None, 2], [0, 25, 50])
+    with pytest.raises(InputError, match="unknown key 'level'"):
+        fit([0, 2], [0, 50], columns={"level": "concentration"})
+
+
+def test_a_mistyped_tracer_is_named(tmp_path):
+    names = ["bromid", *["bromide"] * (len(TIMES) - 1)]
+    path = saved(tmp_path, tracer=names, **{"time (d)": TIMES, "C/C0": step_response(TIMES, 0.4, 0.01)})
+    with pytest.raises(InputError, match="row 2: the curve of 'bromid' at 1 m has 1 detection"):
+        fit_breakthrough(samples=path, distance=1)
+
+
 def test_two_peaks_fit_no_model_and_a_cut_tail_is_named(tmp_path):
     pulses = [step_response(TIMES, v, 0.002) - step_response(TIMES - 1, v, 0.002) for v in (0.7, 0.125)]
     fit = fit_breakthrough(

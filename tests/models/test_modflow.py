@@ -235,6 +235,14 @@ def test_a_start_outside_is_named(tmp_path, place, cause):
         )
 
 
+def test_a_row_of_dashes_is_no_particle_and_an_empty_time_is_noted(tmp_path):
+    path = tmp_path / "starts.csv"
+    path.write_text("x,y,z,time\n-,-,-,-\n512290,5381355,45,30\n512290,5381355,46,\n")
+    curves = compute(ModflowParameters(**SITE, starts=str(path)), (0, 0), Resources())
+    assert curves.named_tables["pathlines"].query("event == 'start'")["time"].tolist() == [30, 0]
+    assert any("1 particle with no time, the first in row 4" in note for note in curves.notes)
+
+
 def test_porosity_by_layer_and_by_cell_are_alike(tmp_path):
     cells = pd.DataFrame(np.ndindex(3, 20, 30), columns=["layer", "row", "column"]) + 1
     cells.assign(porosity=cells["layer"] / 10).sample(frac=1, random_state=0).to_csv(

@@ -23,6 +23,7 @@ from plumekit.tables.table import Table
 _CLOCKS = ("time", "date", "pore_volumes")
 _COLUMNS = (*_CLOCKS, "distance", "relative", "sampler", *values.COLUMNS, *marks.COLUMNS)
 _FEWEST = 5
+_NO_TIME = "its time is missing. Fill it in."
 
 
 @dataclass(frozen=True)
@@ -147,6 +148,13 @@ def _in_unit(level: float | str, unit: str, key: str) -> float:
     return value * units.factor(own or target, target) / scale
 
 
+def _left_out(table: Table, reasons: pd.Series) -> list[str]:
+    return [
+        f"{table.source}: {counted(count, 'row')} left out ({reason})."
+        for reason, count in reasons[reasons != ""].value_counts().items()
+    ]
+
+
 def _series(table: Table, unit: str, start: pd.Timestamp | None, volume: float) -> tuple[Array, Array, Array]:
     """Straight lines between the readings, a step where two share a time, and the last value for ever."""
     own_unit, times = _result_column(table), _times(table, start, volume)[0]
@@ -158,10 +166,12 @@ def _series(table: Table, unit: str, start: pd.Timestamp | None, volume: float) 
     levels = found["concentration"].mask(found["nondetect"], 0) * (
         _in_unit(f"1 {own_unit}", unit, "series") if own_unit not in ("1", "") else 1
     )
-    readings = (
-        pd.DataFrame({"time": times, "level": levels})[found["left_out"] == ""]
-        .dropna()
-        .sort_values("time", kind="stable")
+    reasons = found["left_out"].mask((found["left_out"] == "") & levels.isna(), "no result")
+    if (untimed := (reasons == "") & np.isnan(times)).any():
+        raise table.fault(int(np.argmax(untimed)), None, _NO_TIME)
+    table.notes += _left_out(table, reasons)
+    readings = pd.DataFrame({"time": times, "level": levels})[reasons == ""].sort_values(
+        "time", kind="stable"
     )
     if not 2 <= len(readings) <= limits.INPUT_READINGS:
         raise InputError(
@@ -191,6 +201,7 @@ def _source(
                 TableFormat.model_validate(given.series.model_dump(exclude={"file"})),
             )
         )
+        check_mapping(given.series, _COLUMNS, tables[-1:])
         return Source(*_series(tables[-1], unit, start, volume or np.nan), initial=initial)
     if given.mass:
         if given.discharge and not units.is_unit(unit or "mg/L", "mg/L"):
@@ -274,7 +285,7 @@ def read_curves(form: Breakthrough) -> Data:
     used = lines["left_out"] == ""
     is_timed = "pore_volumes" not in table or any(name in table for name in ("time", "date"))
     for faulty, cause in (
-        (lines["time"].isna(), "its time is missing. Fill it in."),
+        (lines["time"].isna(), _NO_TIME),
         (~(lines["distance"] > 0), "its distance must be above zero. Fill it in."),
     ):
         if (used & faulty).any():
@@ -301,8 +312,9 @@ def read_curves(form: Breakthrough) -> Data:
         detected = rows["concentration"][~rows["nondetect"]]
         if len(detected) < _FEWEST or detected.nunique() < 2 or rows["time"].max() <= 0:
             raise InputError(
-                f"{table.source}, row {rows['row'].min()}: "
-                f"a curve needs {_FEWEST} detections after the start, not all alike. Add some."
+                f"{table.source}, row {rows['row'].min()}: the curve of {shown(tracer) if tracer else 'the tracer'} "
+                f"at {distance:g} m has {counted(len(detected), 'detection')}. It needs {_FEWEST} after the "
+                "start, not all alike. Add some, or correct the row's tracer or distance."
             )
         # The least detected value stands for a limit that is not stated.
         levels = rows["concentration"].fillna(detected[detected > 0].min()).to_numpy()
@@ -325,11 +337,7 @@ def read_curves(form: Breakthrough) -> Data:
         name: _source(form, name, unit, start, volume, tables)
         for name in dict.fromkeys(curve.tracer for curve in curves)
     }
-    notes = [note for each in tables for note in each.notes]
-    notes += [
-        f"{table.source}: {counted(count, 'row')} left out ({reason})."
-        for reason, count in lines["left_out"][~used].value_counts().items()
-    ]
+    notes = [note for each in tables for note in each.notes] + _left_out(table, lines["left_out"])
     records = Records(
         table.source, lines, table.skipped, notes, [column for each in tables for column in each.columns()]
     )

@@ -46,7 +46,8 @@ def _unit_row(cells: list[str]) -> list[str] | None:
         return []
     if any(text[:1].isdigit() for text in texts):
         return None
-    if not any(units.is_unit(text, target) for text in texts if text for target in _COMMON_UNITS):
+    has_unit = any(units.is_unit(text, target) for text in texts if text for target in _COMMON_UNITS)
+    if not has_unit and {*texts} - {""} != {"-"}:  # dashes alone say that no column has a unit
         return None
     return ["" if is_blank(text) else headers.split_unit(f"x ({text})")[1] for text in texts]
 

@@ -172,6 +172,7 @@ def quantity(text: str, decimal_mark: str | None, unit: str, target: str) -> flo
     """One cell in the unit `target`. A unit written in the cell outranks `unit`."""
     value, own_unit = parse_number(text, decimal_mark)
     if own_unit and not units.is_unit(own_unit, target):
-        raise ValueError(f"{shown(text)} is not a number in {target} or a like unit. Correct it.")
+        expected = "a plain number" if target == "1" else f"a number in {target} or a like unit"
+        raise ValueError(f"{shown(text)} is not {expected}. Correct it.")
     scale = units.factor(own_unit or unit, target)
     return value if scale == 1 else units.significant(value * scale)

@@ -6,7 +6,7 @@ import numpy as np
 
 from plumekit.base import limits
 from plumekit.base.arrays import Array
-from plumekit.base.errors import InputError, shown
+from plumekit.base.errors import InputError, counted, shown
 from plumekit.models.modflow.grid import Grid
 from plumekit.models.modflow.parameters import ModflowParameters, Source
 from plumekit.tables.reader import check_mapping, read_table
@@ -111,7 +111,13 @@ def _from_table(p: ModflowParameters, grid: Grid, thickness: Array, tables: list
     for name in (name for name in "xyz" if name not in table):
         raise table.missing(name)
     points = np.column_stack([table.numbers(name, p.run.length_unit) for name in "xyz"])
-    delays = np.nan_to_num(table.numbers("time", "d"))
+    delays = np.array(table.numbers("time", "d"))
+    if "time" in table and (untimed := np.isnan(delays)).any():
+        table.notes.append(
+            f"{table.source}: day 0 was assumed for {counted(untimed.sum(), 'particle')} with no time, "
+            f"the first in row {table.rows[int(np.argmax(untimed))]}."
+        )
+    delays = np.nan_to_num(delays)
     names = np.array(table.text("particle"), object) if "particle" in table else np.arange(1, len(points) + 1)
     _refuse(table, np.isnan(points).any(axis=1), None, "its position is incomplete. Fill it in.")
     _refuse(table, delays < 0, "time", "a particle cannot start before day 0. Correct it.")
