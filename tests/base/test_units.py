@@ -44,3 +44,9 @@ def test_letter_case_is_respected_where_it_matters(unit, target, expected):
 def test_capitals_that_could_mean_two_things_are_refused(unit, target):
     with pytest.raises(ValueError, match=r"may be .* Write the one you mean"):
         units.factor(unit, target)
+
+
+def test_a_conductivity_may_be_in_capitals_unless_that_leaves_a_doubt():
+    assert [units.factor(unit, "m/d") for unit in ("M/D", "CM/S", "FT/DAY")] == [1, 864, 0.3048]
+    with pytest.raises(ValueError, match="may be mm/d or Mm/d"):
+        units.factor("MM/D", "m/d")

@@ -45,7 +45,7 @@ _BASIS = re.compile(
     r"(.*?)[\s,(-]*(?:\b[Aa][Ss] ?|(?<=/[lL])[ -]|(?<=NO3)-|(?<=NH4)-|"
     r"(?<=[Nn]itrate)-)([A-Z][A-Za-z\d]{0,5}|n|no3|nitrogen|nitrate)\)?"
 )
-_ANY_CASE = ("m", "m2", "d", "kg", "degree", "mg/L")  # what tables hold, often in capitals
+_ANY_CASE = ("m", "m2", "d", "m/d", "kg", "degree", "mg/L")  # what tables hold, often in capitals
 
 
 @cache
