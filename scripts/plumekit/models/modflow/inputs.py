@@ -51,10 +51,10 @@ def read_porosity(p: ModflowParameters, grid: Grid, tables: list[Table]) -> Arra
     for name in (name for name in (*_CELL, "porosity") if name not in table):
         raise table.missing(name)
     *numbers, values = (np.array(table.numbers(name, "1")) for name in (*_CELL, "porosity"))
-    for name, counted, size in zip(_CELL, numbers, grid.shape[::-1], strict=True):
+    for name, given, size in zip(_CELL, numbers, grid.shape[::-1], strict=True):
         _refuse(
             table,
-            ~np.isin(counted, np.arange(1, size + 1)),
+            ~np.isin(given, np.arange(1, size + 1)),
             name,
             f"this is no {name} of the model. Count from 1 to {size}.",
         )
