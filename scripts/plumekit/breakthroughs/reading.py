@@ -9,7 +9,6 @@ import pandas as pd
 from plumekit.base import limits, units
 from plumekit.base.arrays import Array
 from plumekit.base.errors import InputError, counted, shown
-from plumekit.base.fields import TableFormat
 from plumekit.breakthroughs.settings import PORE_VOLUMES, Breakthrough
 from plumekit.breakthroughs.transport import Source
 from plumekit.sites.reading import marks, values
@@ -166,13 +165,10 @@ def _series(table: Table, unit: str, start: pd.Timestamp | None, volume: float) 
     levels = found["concentration"].mask(found["nondetect"], 0) * (
         _in_unit(f"1 {own_unit}", unit, "series") if own_unit not in ("1", "") else 1
     )
-    reasons = found["left_out"].mask((found["left_out"] == "") & levels.isna(), "no result")
-    if (untimed := (reasons == "") & np.isnan(times)).any():
-        raise table.fault(int(np.argmax(untimed)), None, _NO_TIME)
-    table.notes += _left_out(table, reasons)
-    readings = pd.DataFrame({"time": times, "level": levels})[reasons == ""].sort_values(
-        "time", kind="stable"
-    )
+    used = found["left_out"] == ""
+    table.refuse(used & np.isnan(times), None, _NO_TIME)
+    table.notes += _left_out(table, found["left_out"])
+    readings = pd.DataFrame({"time": times, "level": levels})[used].sort_values("time", kind="stable")
     if not 2 <= len(readings) <= limits.INPUT_READINGS:
         raise InputError(
             f"{table.source}: an input series needs 2 to {limits.INPUT_READINGS:,} readings, and has {len(readings):,}."
@@ -194,15 +190,9 @@ def _source(
     given, none = form.input_of(tracer), np.zeros(0)
     initial = _in_unit(given.initial, unit, "initial")
     if given.series:
-        tables.append(
-            read_table(
-                given.series.file,
-                _COLUMNS,
-                TableFormat.model_validate(given.series.model_dump(exclude={"file"})),
-            )
-        )
-        check_mapping(given.series, _COLUMNS, tables[-1:])
-        return Source(*_series(tables[-1], unit, start, volume or np.nan), initial=initial)
+        tables.append(table := read_table(given.series.file, _COLUMNS, given.series))
+        check_mapping(given.series, _COLUMNS, [table])
+        return Source(*_series(table, unit, start, volume or np.nan), initial=initial)
     if given.mass:
         if given.discharge and not units.is_unit(unit or "mg/L", "mg/L"):
             raise InputError(
@@ -284,12 +274,8 @@ def read_curves(form: Breakthrough) -> Data:
     )
     used = lines["left_out"] == ""
     is_timed = "pore_volumes" not in table or any(name in table for name in ("time", "date"))
-    for faulty, cause in (
-        (lines["time"].isna(), _NO_TIME),
-        (~(lines["distance"] > 0), "its distance must be above zero. Fill it in."),
-    ):
-        if (used & faulty).any():
-            raise table.fault(int(np.argmax(used & faulty)), None, cause)
+    table.refuse(used & lines["time"].isna(), None, _NO_TIME)
+    table.refuse(used & ~(lines["distance"] > 0), None, "its distance must be above zero. Fill it in.")
     in_days = [
         key
         for name in {*lines["tracer"][used]}

@@ -1,7 +1,7 @@
 """A user's table as text by column, and those columns as numbers and dates."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -56,6 +56,20 @@ class Table:
             else f", column {shown(self.titles[self.found[name] if isinstance(name, str) else name])}"
         )
         return InputError(f"{self.source}, row {self.rows[index]}{column}: {cause}")
+
+    def refuse(self, faulty: Iterable[bool], name: str | None, cause: str) -> None:
+        """Stops at the first row that is `faulty`, if any is."""
+        for index, is_faulty in enumerate(faulty):
+            if is_faulty:
+                raise self.fault(index, name, cause)
+
+    def skipped_notes(self) -> list[str]:
+        """On the rows among the data that were passed over."""
+        return [
+            f"{self.source}, row {row} was left out: {reason}."
+            for row, reason in self.skipped.items()
+            if row > self.header_row + 1
+        ]
 
     def missing(self, name: str, other_fix: str = "") -> InputError:
         return InputError(

@@ -25,19 +25,6 @@ class Starts:
     notes: list[str]
 
 
-def _refuse(table: Table, faulty: Array, name: str | None, cause: str) -> None:
-    if faulty.any():
-        raise table.fault(int(np.argmax(faulty)), name, cause)
-
-
-def _table_notes(table: Table) -> list[str]:
-    return table.notes + [
-        f"{table.source}, row {row} was left out: {why}."
-        for row, why in table.skipped.items()
-        if row > table.header_row + 1
-    ]
-
-
 def read_porosity(p: ModflowParameters, grid: Grid, tables: list[Table]) -> Array:
     layers = grid.shape[2]
     if p.porosity_file is None:
@@ -52,8 +39,7 @@ def read_porosity(p: ModflowParameters, grid: Grid, tables: list[Table]) -> Arra
         raise table.missing(name)
     *numbers, values = (np.array(table.numbers(name, "1")) for name in (*_CELL, "porosity"))
     for name, given, size in zip(_CELL, numbers, grid.shape[::-1], strict=True):
-        _refuse(
-            table,
+        table.refuse(
             ~np.isin(given, np.arange(1, size + 1)),
             name,
             f"this is no {name} of the model. Count from 1 to {size}.",
@@ -61,15 +47,13 @@ def read_porosity(p: ModflowParameters, grid: Grid, tables: list[Table]) -> Arra
     layer, row, column = (each.astype(int) for each in numbers)
     cells = (column - 1, grid.shape[1] - row, layers - layer)
     porosity = np.full(grid.shape, np.nan)
-    _refuse(
-        table,
+    table.refuse(
         ~((values > 0) & (values <= 1)) & grid.active[cells],
         "porosity",
         "a porosity is above 0 and at most 1. Correct it.",
     )
     porosity[cells] = values
-    _refuse(
-        table,
+    table.refuse(
         (porosity[cells] != values) & grid.active[cells],
         None,
         "a later row gives this cell another porosity. Keep one.",
@@ -119,10 +103,9 @@ def _from_table(p: ModflowParameters, grid: Grid, thickness: Array, tables: list
         )
     delays = np.nan_to_num(delays)
     names = np.array(table.text("particle"), object) if "particle" in table else np.arange(1, len(points) + 1)
-    _refuse(table, np.isnan(points).any(axis=1), None, "its position is incomplete. Fill it in.")
-    _refuse(table, delays < 0, "time", "a particle cannot start before day 0. Correct it.")
-    _refuse(
-        table,
+    table.refuse(np.isnan(points).any(axis=1), None, "its position is incomplete. Fill it in.")
+    table.refuse(delays < 0, "time", "a particle cannot start before day 0. Correct it.")
+    table.refuse(
         (names == "") | ~np.isin(np.arange(len(names)), np.unique(names, return_index=True)[1]),
         None,
         "its name is missing, or is an earlier particle's. Give it its own.",
@@ -168,5 +151,5 @@ def read_starts(
     starts = (
         _from_box(p.source, grid, thickness, random) if p.source else _from_table(p, grid, thickness, tables)
     )
-    starts.notes.extend(note for table in tables for note in _table_notes(table))
+    starts.notes.extend(note for table in tables for note in table.notes + table.skipped_notes())
     return starts

@@ -61,7 +61,8 @@ def survey(p: ModflowParameters) -> list[tuple[list[Any], list[str]]]:
     with closing(Run(p.run)) as run:
         read_porosity(p, run.grid, tables)
         spells = _spells(p, run)
-        flow, last = run.flow(spells[0][0]), run.flow(spells[-1][0])
+        flow = run.flow(spells[0][0])
+        last = run.flow(spells[-1][0]) if len(spells) > 1 else flow
         starts = read_starts(p, run.grid, flow.thickness, np.random.default_rng(0), tables)
         notes = list(dict.fromkeys(flow.notes + last.notes + starts.notes))
         return [([column for table in tables for column in table.columns()], notes)]

@@ -53,16 +53,12 @@ def read_cores(site: Site) -> Records:
         "conductivity", "m/d", [unit or "m/d" for unit in table.text("unit")]
     )
     measured, place = lines["conductivity"].notna(), ["x", "y", "z"]
-    for faulty, column, cause in (
-        (
-            lines["conductivity"] <= 0,
-            "conductivity",
-            "this must be above zero. Correct it, or empty the cell.",
-        ),
-        (measured & lines[place].isna().any(axis="columns"), None, "its position is incomplete. Fill it in."),
-    ):
-        if faulty.any():
-            raise table.fault(int(np.argmax(faulty)), column, cause)
+    table.refuse(
+        lines["conductivity"] <= 0, "conductivity", "this must be above zero. Correct it, or empty the cell."
+    )
+    table.refuse(
+        measured & lines[place].isna().any(axis="columns"), None, "its position is incomplete. Fill it in."
+    )
 
     notes = list(table.notes)
     again = measured & lines.duplicated([*place, "conductivity"])
@@ -84,11 +80,7 @@ def read_cores(site: Site) -> Records:
         notes.append(
             f"{table.source}: {counted((~measured).sum(), 'row')} with no conductivity were left out."
         )
-    notes += [
-        f"{table.source}, row {row} was left out: {reason}."
-        for row, reason in table.skipped.items()
-        if row > table.header_row + 1
-    ]
+    notes += table.skipped_notes()
     lines["left_out"] = np.select([~measured, again], ["no result", "an earlier row again"], "")
     values = lines["conductivity"][lines["left_out"] == ""]
     if len(values) < _FEWEST or values.nunique() < 2:

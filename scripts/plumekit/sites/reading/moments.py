@@ -17,32 +17,26 @@ _COLUMNS = ("tracer", "date", "time", "depth", *_UNITS)
 _DATE_TOLERANCE = 1.5  # d
 
 
-def _refuse(table: Table, faulty: pd.Series, name: str | None, cause: str) -> None:
-    if faulty.any():
-        raise table.fault(int(np.argmax(faulty)), name, cause)
-
-
 def _times(table: Table, site: Site) -> pd.DataFrame:
     if "date" not in table and "time" not in table:
         raise table.missing("date", ", or give `time`, the days since injection")
     date = pd.to_datetime(pd.Series(table.dates())).dt.normalize()
     time = pd.Series(table.numbers("time", "d"))
-    _refuse(table, date.isna() & time.isna(), None, "it has neither a date nor a time. Fill one in.")
+    table.refuse(date.isna() & time.isna(), None, "it has neither a date nor a time. Fill one in.")
     if site.injection_date:
         origin = pd.Timestamp(site.injection_date)
     else:
         origin = (date - pd.to_timedelta(time, unit="D")).min() if time.notna().any() else date.min()
     elapsed = (date - origin) / pd.Timedelta(days=1)
     clash = (elapsed - time).abs() > _DATE_TOLERANCE
-    _refuse(
-        table,
+    table.refuse(
         clash,
         None,
         "its date and its time since injection disagree. Correct one, or `injection_date`.",
     )
     time = time.fillna(elapsed)
-    _refuse(table, time.isna(), None, "it has a date but no time, unlike other rows. Set `injection_date`.")
-    _refuse(table, time < 0, None, "it is dated before the injection. Correct it, or `injection_date`.")
+    table.refuse(time.isna(), None, "it has a date but no time, unlike other rows. Set `injection_date`.")
+    table.refuse(time < 0, None, "it is dated before the injection. Correct it, or `injection_date`.")
     if pd.notna(origin):
         date = date.fillna(origin + pd.to_timedelta(time.round(), unit="D"))
     return pd.DataFrame({"date": date, "time": time})
@@ -64,14 +58,14 @@ def read_moments(site: Site) -> Records:
         raise InputError(*faults)
     lines["z"] = lines["z"].fillna(-lines.pop("depth"))
     for name in ("mass", "cov_xx", "cov_yy", "cov_ll", "cov_tt", "cov_zz"):
-        _refuse(table, lines[name] < 0, name, "this cannot be negative. Correct it, or empty the cell.")
+        table.refuse(lines[name] < 0, name, "this cannot be negative. Correct it, or empty the cell.")
 
     names = pd.Series(tracer_names(table, site))
     written = pd.Series(table.text("tracer"))
-    _refuse(table, names.isna() & (written == ""), None, "the tracer is missing. Fill it in.")
+    table.refuse(names.isna() & (written == ""), None, "the tracer is missing. Fill it in.")
     lines.insert(0, "tracer", names.fillna(written))
     repeated = lines.duplicated(["tracer", "time"])
-    _refuse(table, repeated, None, "an earlier row has the same tracer and time. Keep one of them.")
+    table.refuse(repeated, None, "an earlier row has the same tracer and time. Keep one of them.")
     lines = lines.assign(
         mass_unit="kg", row=table.rows, left_out=np.where(names.isna(), "not a tracer of this site", "")
     )

@@ -78,8 +78,7 @@ def _results(table: Table, analytes: Analytes, site: Site) -> pd.DataFrame:
     """A line for each row. Only the results that count are parsed, since a spike's may be in per cent."""
     tracers, written = (pd.Series(each, dtype=object) for each in (analytes.tracers, analytes.written))
     nameless = tracers.isna() & (written == "") & (np.asarray(table.text(analytes.name), object) != "")
-    if nameless.any():
-        raise table.fault(int(np.argmax(nameless)), "tracer", "the tracer is missing. Fill it in.")
+    table.refuse(nameless, "tracer", "the tracer is missing. Fill it in.")
     indices = np.flatnonzero(tracers.notna())
     marked = marks.read_marks(table, analytes, indices, site.codes).set_index(indices)
     left_out = pd.Series(_OTHER, tracers.index, object)
