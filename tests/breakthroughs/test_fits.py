@@ -200,6 +200,21 @@ def test_an_input_series_accounts_for_its_rows_and_columns(tmp_path):
         fit([0, 2], [0, 50], columns={"level": "concentration"})
 
 
+def test_a_header_may_be_the_unit_and_half_filled_rows_are_noted(tmp_path):
+    path = tmp_path / "c.csv"
+    rows = [f"{24 * time},{step_response(time, 0.4, 0.01):.4f},ok" for time in TIMES]
+    path.write_text("\n".join(["Hours,C/C0,Bottle", "0.5,,", *rows[:3], "pump restarted,,", *rows[3:]]))
+    fit = fit_breakthrough(
+        samples=str(path),
+        distance=1,
+        columns={"time": "Hours"},
+        known={"retardation": 1},
+        models="equilibrium",
+    )
+    assert fit.value("velocity") == pytest.approx(0.4, rel=0.02)
+    assert all(any(f"row {row} was left out" in note for note in fit.notes) for row in (2, 6))
+
+
 def test_a_mistyped_tracer_is_named(tmp_path):
     names = ["bromid", *["bromide"] * (len(TIMES) - 1)]
     path = saved(tmp_path, tracer=names, **{"time (d)": TIMES, "C/C0": step_response(TIMES, 0.4, 0.01)})

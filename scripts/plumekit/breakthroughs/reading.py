@@ -65,7 +65,10 @@ def _times(
         and not PORE_VOLUMES.fullmatch(f"1 {table.unit('time')}")
         and not re.fullmatch(r"\d+:\d\d.*", table.text("time")[0])
     ):
-        if not table.unit("time") and "day" not in table.titles[table.found["time"]].casefold():
+        title = table.titles[table.found["time"]]
+        if not table.unit("time") and units.is_unit(title, "d"):  # as in 'Hours'
+            table.units[table.found["time"]] = title.lower()
+        if not table.unit("time") and "day" not in title.casefold():
             table.notes.append(f"{table.source} states no unit for its times, so days were assumed.")
         return np.array(table.numbers("time", "d")), start
     if "date" in table:
@@ -148,7 +151,7 @@ def _in_unit(level: float | str, unit: str, key: str) -> float:
 
 
 def _left_out(table: Table, reasons: pd.Series) -> list[str]:
-    return [
+    return table.skipped_notes() + [
         f"{table.source}: {counted(count, 'row')} left out ({reason})."
         for reason, count in reasons[reasons != ""].value_counts().items()
     ]

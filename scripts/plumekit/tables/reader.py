@@ -12,7 +12,7 @@ from plumekit.tables.crosstab import unfolded
 from plumekit.tables.dates import is_date
 from plumekit.tables.finding import Block, blocks_of, match_columns
 from plumekit.tables.numbers import is_blank, looks_numeric
-from plumekit.tables.table import Table
+from plumekit.tables.table import UNITS_ROW, WIDTHS_ROW, Table
 from plumekit.tables.text import Row, read_sheets
 
 _COMMON_UNITS = ("m", "mg/L", "Bq/L", "kg", "d", "m2", "degree", "m/d")
@@ -83,7 +83,7 @@ def _as_table(source: str, block: Block, names: Sequence[str], form: TableFormat
     skipped = {number: "above the header" for number, _ in block.above} | block.elsewhere
     column_units = [headers.split_unit(title)[1] for title in titles]
     if (below := _unit_row(body[0][1])) is not None:
-        skipped[body[0][0]] = "the row of units" if below else "the row of widths"
+        skipped[body[0][0]] = UNITS_ROW if below else WIDTHS_ROW
         body = body[1:]
         column_units = [unit or (below[i] if i < len(below) else "") for i, unit in enumerate(column_units)]
 

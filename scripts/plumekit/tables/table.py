@@ -14,6 +14,7 @@ from plumekit.tables import headers
 from plumekit.tables.dates import evident_orders, parse_date
 from plumekit.tables.numbers import evident_marks, is_blank, looks_numeric, parse_number
 
+UNITS_ROW, WIDTHS_ROW = "the row of units", "the row of widths"
 _MOST_FAULTS = 10  # of one column
 Value = TypeVar("Value")
 
@@ -68,7 +69,7 @@ class Table:
         return [
             f"{self.source}, row {row} was left out: {reason}."
             for row, reason in self.skipped.items()
-            if row > self.header_row + 1
+            if row > self.header_row and reason not in (UNITS_ROW, WIDTHS_ROW)
         ]
 
     def missing(self, name: str, other_fix: str = "") -> InputError:
